@@ -1,0 +1,5 @@
+import sys
+
+from superfam._cli.main import main
+
+sys.exit(main())

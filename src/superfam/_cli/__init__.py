@@ -1,0 +1,1 @@
+"""The `superfam` command: one module a subcommand."""

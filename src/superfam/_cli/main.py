@@ -1,0 +1,90 @@
+"""Dispatch to a subcommand, and turn every expected failure into one line and an exit code."""
+
+import argparse
+import importlib
+import logging
+import os
+import sys
+from collections.abc import Sequence
+
+from superfam import __version__
+from superfam._core.errors import SuperfamError, UsageError
+
+# Only the chosen command's module is imported, so that start-up stays quick. Each has
+# `add_arguments(parser)` and `run(arguments)`.
+_COMMANDS = {
+    "init": ("init", "write a commented config and the example into a folder"),
+    "run": ("run", "run the workflow; unknown options go to Snakemake"),
+    "build": ("build", "build a library from seed domains on this machine"),
+    "annotate": ("annotate", "assign domains to proteomes on this machine"),
+    "score": ("score", "list every model's best hit to each sequence, unresolved"),
+    "export": ("export", "write results in another tool's format"),
+    "align": ("align", "align sequences to one model of a library"),
+    "train": ("train", "train a model and an alignment from unaligned sequences"),
+    "classify": ("classify", "tell members of a trained model's family from other sequences"),
+    "import": ("import_library", "make a library from HMMER3 models and a table"),
+    "serve": ("serve", "browse results and search sequences in a web browser"),
+    "_stage": ("stage", None),  # the workflow's own steps; private
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    # Our threads are the only ones wanted, and starting a BLAS pool costs time.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    _log_to_stderr()
+    try:
+        status = _dispatch(list(sys.argv[1:] if argv is None else argv))
+        sys.stdout.flush()
+    except KeyboardInterrupt:
+        return _fail("interrupted", 130)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except UsageError as error:
+        return _fail(str(error), 2)
+    except SuperfamError as error:
+        return _fail(str(error), 1)
+    except OSError as error:
+        cause = error.strerror or str(error)
+        return _fail(f"{error.filename}: {cause}" if error.filename else cause, 1)
+    except MemoryError:
+        return _fail("out of memory", 1)
+    return status
+
+
+def _dispatch(argv: list[str]) -> int:
+    parser = argparse.ArgumentParser(
+        prog="superfam",
+        description="Find the SCOP structural domains in every protein of a genome.",
+    )
+    parser.add_argument("--version", action="version", version=f"superfam {__version__}")
+    commands = parser.add_subparsers(metavar="COMMAND", required=True)
+    for name, (module_name, summary) in _COMMANDS.items():
+        command = commands.add_parser(
+            name, description=summary, allow_abbrev=False, **({"help": summary} if summary else {})
+        )
+        if argv[:1] == [name]:
+            module = importlib.import_module(f"superfam._cli.{module_name}")
+            module.add_arguments(command)
+            command.set_defaults(run=module.run)
+    if argv[:1] == ["run"]:
+        arguments, unknown = parser.parse_known_args(argv)
+        arguments.snakemake_arguments = unknown
+    else:
+        arguments = parser.parse_args(argv)
+    return int(arguments.run(arguments) or 0)
+
+
+def _log_to_stderr() -> None:
+    handler = logging.StreamHandler()
+    handler.setFormatter(logging.Formatter("superfam: %(message)s"))
+    logger = logging.getLogger("superfam")
+    logger.handlers = [handler]
+    logger.setLevel(logging.INFO)
+
+
+def _fail(message: str, status: int) -> int:
+    # A file name or an id may hold line breaks or terminal escapes.
+    line = "".join(c if c.isprintable() else repr(c)[1:-1] for c in message)
+    print(f"superfam: error: {line}", file=sys.stderr)
+    return status

@@ -1,0 +1,1 @@
+"""The vocabulary that every stage shares: sequences, models, tables and settings."""
