@@ -1,0 +1,1 @@
+"""The one reader of the files that users give: sequences, alignments, sheets and configs."""

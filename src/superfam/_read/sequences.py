@@ -1,0 +1,129 @@
+"""Proteins from any sequence file, as a stream."""
+
+import itertools
+from collections.abc import Iterable, Iterator
+
+from superfam._core.errors import SuperfamError
+from superfam._core.sequences import Protein
+from superfam._read import fasta
+from superfam._read.detection import could_be_dna, is_surely_dna, open_sequences
+from superfam._read.oddities import Oddities, Oddity
+from superfam._read.record import Record
+from superfam._read.settings import ReadSettings
+from superfam._read.sources import expand_sources, genome_name
+from superfam._read.text import InMemory, Source, name_of
+
+__all__ = [
+    "InMemory",
+    "ReadSettings",
+    "expand_sources",
+    "genome_name",
+    "read_proteins",
+    "read_records",
+]
+
+_FORMATS = ("fasta", "genbank", "embl", "swiss")
+_SAMPLE_RECORDS = 10_000
+_SAMPLE_LETTERS = 200_000
+_DEFAULTS = ReadSettings()
+
+
+def read_proteins(source: Source, settings: ReadSettings = _DEFAULTS) -> Iterator[Protein]:
+    """The proteins of a FASTA, GenBank or EMBL file. DNA is translated. `-` is standard input."""
+    name = name_of(source)
+    oddities = Oddities(name)
+    kind, blocks = open_sequences(source, _FORMATS)
+    if kind == "fasta":
+        records = proteins_among(_fasta_records(blocks, name), settings, name, oddities)
+    else:
+        from superfam._read import flat_files
+
+        entries = flat_files.parse(blocks, kind, name)
+        records = flat_files.proteins_of(entries, settings, name, oddities)
+    yield from numbered_proteins(records, name, oddities)
+
+
+def read_records(source: Source) -> Iterator[Protein]:
+    """The sequences as they stand, protein or DNA: in upper case, without gaps, untranslated."""
+    name = name_of(source)
+    oddities = Oddities(name)
+    kind, blocks = open_sequences(source, _FORMATS)
+    if kind == "fasta":
+        records = _fasta_records(blocks, name)
+    else:
+        from superfam._read import flat_files
+
+        records = (flat_files.as_record(e, name) for e in flat_files.parse(blocks, kind, name))
+    yield from numbered_proteins(records, name, oddities)
+
+
+def numbered_proteins(
+    records: Iterable[Record], name: str, oddities: Oddities
+) -> Iterator[Protein]:
+    """Check each record, and after the last one give the file's warning."""
+    for record, (identifier, description, residues, locus) in enumerate(records, 1):
+        if len(residues) > fasta.MAX_RESIDUES:
+            fasta.refuse_length(fasta.place(name, record, identifier))
+        identifier = oddities.checked_id(identifier, record)
+        oddities.check_residues(residues, identifier)
+        yield Protein(record, identifier, description, residues.decode(), locus)
+    oddities.warn()
+
+
+def proteins_among(
+    records: Iterator[Record], settings: ReadSettings, name: str, oddities: Oddities
+) -> Iterator[Record]:
+    """Pass proteins on, or translate DNA. A file holds one or the other."""
+    if settings.input_type == "protein":
+        return records
+    if settings.input_type == "auto":
+        sample = _sample(records)
+        records = itertools.chain(sample, records)
+        if not _is_mostly_dna([residues for _, _, residues, _ in sample]):
+            return _noting_dna(records, oddities)
+    from superfam._read.genes import translate_contigs
+
+    return translate_contigs(_contigs(records, name), settings, name, oddities)
+
+
+def _fasta_records(blocks: Iterable[bytes], name: str) -> Iterator[Record]:
+    for entry in fasta.read_entries(blocks, name):
+        yield entry[1], entry[2], fasta.residues_of(entry, name), None
+
+
+def _sample(records: Iterator[Record]) -> list[Record]:
+    sample, letters = [], 0
+    for record in itertools.islice(records, _SAMPLE_RECORDS):
+        sample.append(record)
+        letters += len(record[2])
+        if letters > _SAMPLE_LETTERS:
+            break
+    return sample
+
+
+def _is_mostly_dna(sequences: list[bytes]) -> bool:
+    protein = sum(len(letters) for letters in sequences if not could_be_dna(letters))
+    if not protein:
+        return any(sequences)
+    return sum(map(len, filter(is_surely_dna, sequences))) > protein
+
+
+def _noting_dna(records: Iterable[Record], oddities: Oddities) -> Iterator[Record]:
+    # Not an error: the large databases hold a few real proteins of this kind.
+    for record in records:
+        if is_surely_dna(record[2]):
+            oddities.note(Oddity.LIKE_DNA, record[0])
+        yield record
+
+
+def _contigs(records: Iterable[Record], name: str) -> Iterator[tuple[str, bytes]]:
+    for record, (identifier, _, bases, _) in enumerate(records, 1):
+        where = fasta.place(name, record, identifier)
+        if len(bases) > fasta.MAX_BASES:
+            fasta.refuse_length(where, is_dna=True)
+        if not could_be_dna(bases) and bases.translate(None, b"ACGTUNRYKMSWBDHVX"):
+            raise SuperfamError(
+                f"{where}: a protein in a file read as DNA; give proteins and DNA in separate "
+                "files, or set the input type to protein"
+            )
+        yield identifier or f"record_{record}", bases

@@ -1,0 +1,1 @@
+"""Classified seed domains: read, named and thinned."""
