@@ -1,0 +1,60 @@
+// Forward, backward, Viterbi and stochastic traceback over a profile HMM.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <vector>
+
+#include "paths.hpp"
+#include "rows.hpp"
+
+namespace training {
+
+struct Profile {
+    // `odds` is [match or insert][node][letter] and `transitions` is [node][from][to]. `fragment`
+    // is the weight of starting, or of ending, at any one node within the model.
+    Profile(const float* odds, const float* transitions, int columns, int letters, float fragment);
+
+    int columns, letters;
+    std::vector<Node> nodes;
+};
+
+// Odds against the background: fraction * 2^exponent.
+struct Score {
+    double fraction;
+    int exponent;
+};
+
+struct Paths {
+    explicit Paths(const Sequences& sequences)
+        : scores(sequences.count), places(sequences.offsets[sequences.count]) {}
+
+    std::vector<Score> scores;
+    std::vector<int32_t> places;
+};
+
+// Owns the matrix, to be used again from round to round, by one thread at a time.
+class Lattice {
+  public:
+    explicit Lattice(int max_lanes) : max_lanes_(max_lanes) {}
+
+    std::vector<Score> forward(const Profile&, const Sequences&);
+    Paths viterbi(const Profile&, const Sequences&);
+    Paths sample(const Profile&, const Sequences&, uint64_t seed);
+    std::vector<Score> expect(const Profile&, const Sequences&, const double* weights, Counts&);
+    std::vector<Posterior> posteriors(const Profile&, const Sequences&, float threshold);
+
+  private:
+    class Batch;
+    template <class Visit>
+    void for_each_batch(const Profile&, const Sequences&, bool keep_rows, Visit);
+
+    struct alignas(64) Line {
+        float values[MAX_LANES];
+    };
+    int max_lanes_;
+    std::unique_ptr<Line[]> matrix_;
+    size_t capacity_ = 0;
+};
+
+}  // namespace training
