@@ -1,7 +1,6 @@
 """GenBank, EMBL and UniProt text, through Biopython."""
 
 import io
-import re
 import warnings
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -17,30 +16,17 @@ from superfam._read.genes import Contig, translate_contigs
 from superfam._read.oddities import Oddities, Oddity
 from superfam._read.record import Record
 from superfam._read.settings import ReadSettings
-from superfam._read.text import decode
+from superfam._read.text import decode, terminated_records
 
 SeqRecord = Any  # Biopython's
 
-_END_OF_RECORD = re.compile(rb"\n//[ \t]*(?=\n|\Z)")
 _MAX_RECORD_BYTES = 2 * fasta.MAX_BASES
 _ID_QUALIFIERS = ("protein_id", "locus_tag", "gene", "label")
 
 
 def parse(blocks: Iterable[bytes], kind: str, name: str) -> Iterator[SeqRecord]:
-    """Records are cut apart here, because Biopython takes a truncated last one for whole."""
-    pending = bytearray()
-    record = 1
-    for block in blocks:
-        *endings, rest = _END_OF_RECORD.split(block)
-        for ending in endings:
-            yield _parse_one(decode(bytes(pending) + ending), kind, f"{name}: record {record}")
-            pending.clear()
-            record += 1
-        pending += rest
-        if len(pending) > _MAX_RECORD_BYTES:
-            fasta.refuse_length(f"{name}: record {record}", is_dna=True)
-    if pending.strip():
-        raise SuperfamError(f"{name}: record {record}: truncated: it does not end with a // line")
+    for record, text in enumerate(terminated_records(blocks, name, _MAX_RECORD_BYTES), 1):
+        yield _parse_one(decode(text), kind, f"{name}: record {record}")
 
 
 def _parse_one(text: str, kind: str, where: str) -> SeqRecord:

@@ -1,6 +1,6 @@
 """From DNA to proteins: Prodigal's genes, or every open frame."""
 
-import copy
+import io
 import itertools
 import logging
 import re
@@ -83,18 +83,21 @@ def _gene_finder(contigs: Iterator[Contig], settings: ReadSettings) -> tuple[Ite
     return itertools.chain(sample, contigs), finder
 
 
-def _ready_models(code: int) -> Any:
-    """Prodigal's own models for this code; left alone it would choose the code itself."""
+def _ready_models(code: Any) -> Any:
+    """Prodigal's models, all set to this code: left alone, it would choose the code itself, and
+    the few that it has for code 4 find nothing in DNA rich in G and C."""
     import pyrodigal
 
-    models = list(pyrodigal.METAGENOMIC_BINS)
-    fitting = [model for model in models if model.training_info.translation_table == code]
-    if not fitting:
-        for model in models:
-            training = copy.deepcopy(model.training_info)
+    models = []
+    for model in pyrodigal.METAGENOMIC_BINS:
+        if model.training_info.translation_table != code:
+            dump = io.BytesIO()
+            model.training_info.dump(dump)
+            training = pyrodigal.TrainingInfo.load(io.BytesIO(dump.getvalue()))
             training.translation_table = code
-            fitting.append(pyrodigal.MetagenomicBin(training, model.description))
-    return pyrodigal.MetagenomicBins(fitting)
+            model = pyrodigal.MetagenomicBin(training, model.description)
+        models.append(model)
+    return pyrodigal.MetagenomicBins(models)
 
 
 def _genes(bases: bytes, finder: Any, code: int) -> list[_Gene]:

@@ -30,17 +30,21 @@ _DEFAULTS = ReadSettings()
 
 def read_proteins(source: Source, settings: ReadSettings = _DEFAULTS) -> Iterator[Protein]:
     """The proteins of a FASTA, GenBank or EMBL file. DNA is translated. `-` is standard input."""
+    oddities = Oddities(name_of(source))
+    records = protein_records(source, settings, oddities)
+    return numbered_proteins(records, name_of(source), oddities)
+
+
+def protein_records(source: Source, settings: ReadSettings, oddities: Oddities) -> Iterator[Record]:
     name = name_of(source)
-    oddities = Oddities(name)
     kind, blocks = open_sequences(source, _FORMATS)
     if kind == "fasta":
-        records = proteins_among(_fasta_records(blocks, name), settings, name, oddities)
+        yield from proteins_among(_fasta_records(blocks, name), settings, name, oddities)
     else:
         from superfam._read import flat_files
 
         entries = flat_files.parse(blocks, kind, name)
-        records = flat_files.proteins_of(entries, settings, name, oddities)
-    yield from numbered_proteins(records, name, oddities)
+        yield from flat_files.proteins_of(entries, settings, name, oddities)
 
 
 def read_records(source: Source) -> Iterator[Protein]:

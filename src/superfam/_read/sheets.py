@@ -66,6 +66,24 @@ def read_sheet(
     return rows
 
 
+def read_headless_sheet(
+    path: Path, columns: Sequence[str], first_row: re.Pattern[str]
+) -> list[Row]:
+    """A table with fixed `columns` and no header. Empty unless its first row fits `first_row`,
+    in which cells are joined by tabs."""
+    lines = read_text(path, MAX_SHEET_BYTES).split("\n")
+    start = next((i for i, line in enumerate(lines) if re.match(r"[^#]*?\w", line)), 0)
+    for delimiter in _DELIMITERS:
+        first = [_trimmed(cell) for cell in _loose_cells(lines[start], delimiter)]
+        if len(first) > 1 and first_row.match("\t".join(first)):
+            return [
+                Row(path, line, dict(zip(columns, cells, strict=False)))
+                for line, cells in _records(path, lines, start, delimiter)
+                if any(cells) and not cells[0].startswith("#")
+            ]
+    return []
+
+
 def _expanded(text: str) -> Path:
     return Path(text).expanduser() if text.startswith("~/") else Path(text)
 

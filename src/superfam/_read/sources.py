@@ -35,7 +35,8 @@ def expand_sources(paths: Iterable[Path]) -> list[Path]:
 
 def _files_in(folder: Path) -> list[Path]:
     entries = sorted(path for path in folder.iterdir() if not path.name.startswith("."))
-    files, others = [], []
+    files: list[Path] = []
+    others: list[Path] = []
     for path in entries:
         is_sequence = _without_wrapping(path).suffix.lower() in _SEQUENCE_SUFFIXES
         (files if is_sequence and not path.is_dir() else others).append(path)

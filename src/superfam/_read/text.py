@@ -33,6 +33,7 @@ _WIDE_ENCODINGS = {
     "utf-16-be": re.compile(rb"(?:\0[\t-~]){2}"),
 }
 _DOS_END_OF_FILE = b"\x1a"
+_END_OF_RECORD = re.compile(rb"\n//[ \t]*(?=\n|\Z)")
 
 
 @dataclass(frozen=True)
@@ -79,6 +80,23 @@ def read_text(source: Source, limit: int = MAX_TEXT_BYTES) -> str:
         if len(content) > limit:
             raise SuperfamError(f"{name_of(source)}: larger than the limit of {limit:,} bytes")
     return decode(bytes(content[1:]))
+
+
+def terminated_records(blocks: Iterable[bytes], name: str, limit: int) -> Iterator[bytes]:
+    """The text before each `//` line. Parsers tend to take a truncated last record for whole."""
+    pending = bytearray()
+    record = 1
+    for block in blocks:
+        *endings, rest = _END_OF_RECORD.split(block)
+        for ending in endings:
+            yield bytes(pending) + ending
+            pending.clear()
+            record += 1
+        pending += rest
+        if len(pending) > limit:
+            raise SuperfamError(f"{name}: record {record}: over the limit of {limit:,} bytes")
+    if pending.strip():
+        raise SuperfamError(f"{name}: record {record}: truncated: it does not end with a // line")
 
 
 def decode(text: bytes) -> str:

@@ -35,6 +35,10 @@ class Scop:
         code = self._codes.get(_sid(seed_id))
         return classified(seed_id, code) if code else None
 
+    def superfamily_codes(self) -> dict[int, str]:
+        """By sunid."""
+        return {sunid: code for code, sunid in self._sunids.items() if code.count(".") == 2}
+
     def annotated(self, seeds: Sequence[Seed]) -> list[Seed]:
         """Add what the seeds lack. A name from the user's table stays."""
         unknown = sorted({s.superfamily for s in seeds if s.fold} - self._sunids.keys())
