@@ -1,0 +1,60 @@
+"""Tables in the form that pages/parts/data.js reads.
+
+Arrow's buffers are copied as they are, so no time is spent on single values, and users' text
+never stands in a script: it travels as base64.
+"""
+
+import json
+import zlib
+from binascii import b2a_base64
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+_NUMBERS = {pa.int32(): np.int32, pa.int64(): np.int64, pa.float64(): np.float64}
+
+
+def packed(tables: Mapping[str, pa.Table], *, compress: bool = True) -> bytes:
+    """JSON: for each table its length and its columns' kinds, then all columns' bytes."""
+    layout: dict[str, Any] = {}
+    buffers: list[Any] = []
+    for name, table in tables.items():
+        kinds = {}
+        for field in table.schema if table.num_rows else ():
+            kinds[field.name], own = _column(table[field.name].combine_chunks())
+            buffers += own
+        layout[name] = {"rows": table.num_rows, "columns": kinds}
+    content = b2a_base64(zlib.compress(b"".join(buffers), int(compress)), newline=False)
+    return b"".join([b'{"tables":', json.dumps(layout).encode(), b',"bytes":"', content, b'"}'])
+
+
+def as_script(name: str, package: bytes) -> bytes:
+    """A page opened from disk may not fetch files, but it may load scripts."""
+    return b"".join([b'superfamData("', name.encode(), b'",', package, b");\n"])
+
+
+def _column(array: pa.Array) -> tuple[str, list[Any]]:
+    """Null text becomes empty, and a null number NaN."""
+    validity, values, *rest = array.buffers()
+    rows = slice(array.offset, array.offset + len(array))
+    if array.type == pa.string():
+        offsets = np.frombuffer(values, np.int32, rows.stop + 1)[rows.start :]
+        text = memoryview(rest[0] or b"")[offsets[0] : offsets[-1]]
+        return "text", [np.diff(offsets).astype("<i4"), text]
+    numbers: NDArray[Any]
+    if array.type == pa.bool_():
+        numbers = _flags(values)[rows]
+    else:
+        numbers = np.frombuffer(values, _NUMBERS[array.type], rows.stop)[rows]
+    if array.null_count:
+        return "real", [np.where(_flags(validity)[rows], numbers, np.nan).astype("<f8")]
+    if array.type in (pa.int32(), pa.bool_()):
+        return "integer", [numbers.astype("<i4")]
+    return "real", [numbers.astype("<f8")]
+
+
+def _flags(bits: pa.Buffer) -> NDArray[np.uint8]:
+    return np.unpackbits(np.frombuffer(bits, np.uint8), bitorder="little")

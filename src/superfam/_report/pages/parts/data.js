@@ -1,0 +1,87 @@
+// Tables as packing.py writes them, loaded when first needed, and calls to the server.
+
+async function unpack({ tables, bytes }) {
+  const binary = atob(bytes);
+  const deflated = new Uint8Array(binary.length);
+  for (let i = 0; i < binary.length; i++) deflated[i] = binary.charCodeAt(i);
+  const stream = new Blob([deflated]).stream().pipeThrough(new DecompressionStream("deflate"));
+  const buffer = await new Response(stream).arrayBuffer();
+
+  let position = 0;
+  const take = (Type, length) =>
+    new Type(buffer.slice(position, (position += length * Type.BYTES_PER_ELEMENT)));
+  const readers = {
+    integer: (rows) => take(Int32Array, rows),
+    real: (rows) => Array.from(take(Float64Array, rows), (x) => (Number.isNaN(x) ? null : x)),
+    text: (rows) => {
+      const lengths = take(Int32Array, rows);
+      return splitText(take(Uint8Array, sumOf(lengths, Number)), lengths);
+    },
+  };
+  const unpacked = {};
+  for (const [table, layout] of Object.entries(tables)) {
+    const rows = (unpacked[table] = Array.from({ length: layout.rows }, () => ({})));
+    for (const [column, kind] of Object.entries(layout.columns)) {
+      readers[kind](layout.rows).forEach((value, row) => (rows[row][column] = value));
+    }
+  }
+  return unpacked;
+}
+
+function splitText(bytes, lengths) {
+  const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
+  const whole = decoder.decode(bytes);
+  const isAscii = whole.length === bytes.length;
+  let end = 0;
+  return Array.from(lengths, (length) => {
+    const start = end;
+    end += length;
+    return isAscii ? whole.slice(start, end) : decoder.decode(bytes.subarray(start, end));
+  });
+}
+
+const FILES_KEPT = 12;
+const loadedFiles = new Map();
+const awaitedFiles = new Map();
+window.superfamData = (name, packed) => awaitedFiles.get(name)?.(packed);
+
+function loadFile(name, prepare = (tables) => tables) {
+  const tables = loadedFiles.get(name) ?? loadScript(name).then(unpack).then(prepare);
+  loadedFiles.delete(name);
+  loadedFiles.set(name, tables);
+  if (loadedFiles.size > FILES_KEPT) loadedFiles.delete(loadedFiles.keys().next().value);
+  tables.catch(() => loadedFiles.delete(name));
+  return tables;
+}
+
+function loadScript(name) {
+  return new Promise((resolve, reject) => {
+    const src = `data/${name}.js`;
+    const advice = SERVED
+      ? "Is the server still running?"
+      : "Keep index.html together with the data folder beside it.";
+    // A script that ran has resolved the promise by the time it counts as loaded.
+    const finish = () => {
+      script.remove();
+      awaitedFiles.delete(name);
+      reject(new Error(`Could not load ${src}. ${advice}`));
+    };
+    const script = html("script", { src, onload: finish, onerror: finish });
+    awaitedFiles.set(name, resolve);
+    document.head.append(script);
+  });
+}
+
+async function callServer(path, parameters = {}, body = undefined) {
+  const url = `api/${path}?${new URLSearchParams(parameters)}`;
+  const response = await fetch(url, body && { method: "POST", body }).catch(() => {
+    throw new Error("No answer from the server. Is it still running?");
+  });
+  if (response.ok) return response;
+  const refusal = await response.json().catch(() => ({}));
+  throw new Error(refusal.detail ?? `The server answered with status ${response.status}.`);
+}
+
+async function askServer(path, parameters, body) {
+  return (await callServer(path, parameters, body)).json();
+}

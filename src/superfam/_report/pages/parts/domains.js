@@ -1,0 +1,195 @@
+// A protein as a line, with its domains as labelled boxes.
+
+// From Paul Tol's light scheme: distinct to colour-blind readers, and pale enough for dark labels.
+const DOMAIN_COLOURS = [
+  "#77aadd",
+  "#ee8866",
+  "#eedd88",
+  "#44bb99",
+  "#ffaabb",
+  "#99ddff",
+  "#bbcc33",
+];
+const TRACK_HEIGHT = 42;
+const DOMAIN_KEY =
+  "A bridge joins the parts of a split domain, a round box is inserted in another domain, " +
+  "and a jagged end lacks over a fifth of the model.";
+
+// A superfamily keeps its colour everywhere, unless another in the same protein has taken it.
+function coloursOf(superfamilies) {
+  const colours = new Map();
+  const size = DOMAIN_COLOURS.length;
+  for (const id of [...new Set(superfamilies)].sort()) {
+    let index = [...id].reduce((hash, letter) => (hash * 31 + letter.codePointAt(0)) % 9973, 0);
+    const taken = new Set(colours.values());
+    while (taken.size < size && taken.has(DOMAIN_COLOURS[index % size])) index++;
+    colours.set(id, DOMAIN_COLOURS[index % size]);
+  }
+  return colours;
+}
+
+function architectureOf(protein) {
+  return protein.domains.map((domain) => domain.superfamily);
+}
+
+function segmentsOf(domain) {
+  return domain.segments.split(",").map((segment) => segment.split("-").map(Number));
+}
+
+function rangesText(domain) {
+  return domain.segments.replaceAll("-", "–").replaceAll(",", ", ");
+}
+
+// The domain between whose parts this one lies, if any.
+function hostOf(domain, protein) {
+  const own = segmentsOf(domain);
+  const middle = (own[0][0] + own.at(-1)[1]) / 2;
+  const encloses = (parts) =>
+    parts[0][0] < own[0][0] &&
+    own.at(-1)[1] < parts.at(-1)[1] &&
+    !parts.some(([start, end]) => start <= middle && middle <= end);
+  return protein.domains.find(
+    (other) => other.segments.includes(",") && encloses(segmentsOf(other)),
+  );
+}
+
+// `scale` is in pixels a residue.
+function proteinTrack(protein, scale) {
+  const colours = coloursOf(architectureOf(protein));
+  const shapes = protein.domains.map((domain) =>
+    domainShape(domain, scale, colours.get(domain.superfamily), Boolean(hostOf(domain, protein))),
+  );
+  return [rule(0, 25, protein.length * scale, 25, "#8d99a6", 2), shapes];
+}
+
+function domainShape(domain, scale, fill, inserted) {
+  const [top, bottom] = [14, 36];
+  const spans = segmentsOf(domain).map(([start, end]) => [(start - 1) * scale, end * scale]);
+  const lacksStart = domain.model_start - 1 > 0.2 * domain.model_length;
+  const lacksEnd = domain.model_end < 0.8 * domain.model_length;
+  const endOf = (jagged) => (jagged ? "jagged" : inserted ? "round" : "square");
+  const boxes = spans.map(([left, right], i) => {
+    const ends = [endOf(lacksStart && i === 0), endOf(lacksEnd && i === spans.length - 1)];
+    const d = boxOutline(left, right, top, bottom, ends);
+    return svg("path", {
+      d,
+      fill,
+      stroke: INK,
+      "stroke-opacity": 0.55,
+      "stroke-linejoin": "round",
+    });
+  });
+  const bridges = spans.slice(1).map(([to], i) => {
+    const d = `M${spans[i][1] - 2} ${top}v-4q0 -4 4 -4H${to - 2}q4 0 4 4v4`;
+    return svg("path", { d, class: "bridge", fill: "none", stroke: INK, "stroke-width": 1.3 });
+  });
+  const names = spans.map(([left, right]) => {
+    const text = domainLabel(domain.superfamily, right - left - 8);
+    return label((left + right) / 2, 25, text, { "text-anchor": "middle", "font-size": 11.5 });
+  });
+  const about = `${superfamilyText(domain.superfamily)}, ${rangesText(domain)}, E-value ${scientific(domain.evalue)}`;
+  return svg(
+    "g",
+    { class: inserted ? "domain inserted" : "domain" },
+    tooltip(about),
+    bridges,
+    boxes,
+    names,
+  );
+}
+
+function domainLabel(id, room) {
+  if (room > 90 || textWidth(nameOf(id)) <= room) return shortened(nameOf(id), room);
+  return textWidth(id) <= room + 5 ? id : "";
+}
+
+function boxOutline(left, right, top, bottom, [leftEnd, rightEnd]) {
+  const half = (right - left) / 2;
+  // One end of the box, going clockwise: `turn` is 1 down the right and -1 up the left.
+  const side = (end, x, from, to, turn) => {
+    if (end === "jagged") {
+      const tooth = (i) =>
+        `${x - (i % 2) * turn * Math.min(4, half)} ${from + (i * (to - from)) / 6}`;
+      return [0, 1, 2, 3, 4, 5, 6].map(tooth).join("L");
+    }
+    const radius = Math.min(end === "round" ? 11 : 2, half);
+    const [inner, arc] = [x - turn * radius, `A${radius} ${radius} 0 0 1 `];
+    return `${inner} ${from}${arc}${x} ${from + turn * radius}V${to - turn * radius}${arc}${inner} ${to}`;
+  };
+  return `M${side(rightEnd, right, top, bottom, 1)}L${side(leftEnd, left, bottom, top, -1)}Z`;
+}
+
+function architectureText(protein) {
+  return architectureOf(protein).map(superfamilyText).join(", ");
+}
+
+function shifted(x, y, ...children) {
+  return svg("g", { transform: `translate(${x} ${y})` }, children);
+}
+
+function residueAxis(length, scale) {
+  const ticks = ticksUpTo(length, (length * scale) / 60).filter(
+    (tick) => (length - tick) * scale > 48,
+  );
+  const mark = (tick) => [
+    rule(tick * scale, 0, tick * scale, 4, SOFT),
+    axisLabel(
+      tick * scale,
+      13,
+      count(tick || 1),
+      !tick ? "start" : tick === length ? "end" : "middle",
+    ),
+  ];
+  return [rule(0, 0, length * scale, 0, SOFT), [...ticks, length].map(mark)];
+}
+
+// Proteins on one scale, each under its name, with an axis and a key.
+function proteinsFigure(width, proteins) {
+  const longest = Math.max(
+    maxOf(proteins, (protein) => protein.length),
+    1,
+  );
+  const [scale, step] = [(width - 2) / longest, TRACK_HEIGHT + 18];
+  const tracks = proteins.map((protein, i) => {
+    const name = label(0, 8, shortened(`${protein.protein_id}  ${protein.description}`, width - 2));
+    return shifted(1, i * step, name, shifted(0, 16, proteinTrack(protein, scale)));
+  });
+  const bottom = proteins.length * step + 2;
+  const key = [...(proteins.length === 1 ? coloursOf(architectureOf(proteins[0])) : [])].map(
+    ([id, fill], i) =>
+      shifted(1, bottom + 32 + i * 19, [
+        svg("rect", { width: 12, height: 12, rx: 2, fill }),
+        label(18, 6, shortened(superfamilyText(id), width - 20)),
+      ]),
+  );
+  const axis = shifted(1, bottom, residueAxis(longest, scale));
+  return canvas(
+    width,
+    bottom + 30 + key.length * 19,
+    "Domains along the sequence",
+    tracks,
+    axis,
+    key,
+  );
+}
+
+// Superfamilies in order, as coloured links; a run of repeats is one link.
+function architectureChips(superfamilies) {
+  const colours = coloursOf(superfamilies);
+  const runs = [];
+  for (const id of superfamilies) {
+    if (runs.at(-1)?.id === id) runs.at(-1).length++;
+    else runs.push({ id, length: 1 });
+  }
+  const chip = ({ id, length }) => {
+    const style = { background: colours.get(id) };
+    const repeats = length > 1 && html("b", {}, ` ×${length}`);
+    return html(
+      "a",
+      { href: address("superfamily", { id }), title: id, style },
+      nameOf(id),
+      repeats,
+    );
+  };
+  return html("div", { class: "chips" }, runs.map(chip));
+}

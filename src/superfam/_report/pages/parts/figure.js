@@ -1,0 +1,85 @@
+// Drawings that follow the page's width and can be saved. They carry their own styling, so a
+// saved file looks the same anywhere.
+
+const [INK, SOFT, GRID, BLUE, ORANGE] = ["#1c2733", "#566370", "#e4e9ef", "#3572b0", "#e69f00"];
+const FONT = 'Inter, "Helvetica Neue", Arial, sans-serif';
+const RULER = document.createElement("canvas").getContext("2d");
+
+function canvas(width, height, description, ...children) {
+  const size = { width, height, viewBox: `0 0 ${width} ${height}` };
+  const type = { "font-family": FONT, "font-size": 12, fill: INK };
+  return svg("svg", { ...size, ...type, role: "group", "aria-label": description }, children);
+}
+
+function label(x, y, text, attributes = {}) {
+  return svg("text", { x, y, dy: "0.35em", ...attributes }, text);
+}
+
+function axisLabel(x, y, text, anchor = "middle") {
+  return label(x, y, text, { "text-anchor": anchor, fill: SOFT, "font-size": 11 });
+}
+
+function rule(x1, y1, x2, y2, stroke = GRID, width = 1) {
+  return svg("line", { x1, y1, x2, y2, stroke, "stroke-width": width });
+}
+
+function tooltip(text) {
+  return svg("title", {}, text);
+}
+
+function linked(href, ...children) {
+  return svg(href ? "a" : "g", { href }, children);
+}
+
+function textWidth(text) {
+  RULER.font = `12px ${FONT}`;
+  return RULER.measureText(text).width;
+}
+
+function shortened(text, width) {
+  if (textWidth(text) <= width) return text;
+  const letters = [...text.slice(0, 200)];
+  while (letters.length && textWidth(`${letters.join("")}…`) > width) letters.pop();
+  return letters.length ? `${letters.join("").trimEnd()}…` : "";
+}
+
+// Calls draw(width) once the element has a width, and again when that changes.
+function drawing(draw) {
+  const element = html("div", { class: "drawing" });
+  let width = 0;
+  element.redraw = () => width && replaceContent(element, draw(width));
+  const observer = new ResizeObserver(() => {
+    if (element.clientWidth === width) return;
+    width = element.clientWidth;
+    // Drawing changes the height, which an observer may not do to its own element.
+    requestAnimationFrame(element.redraw);
+  });
+  observer.observe(element);
+  return element;
+}
+
+// `choice`, if given, is {label, options}; the chosen value is draw's second argument.
+function figure({ title, note, choice }, draw) {
+  let chosen = choice?.options[0][0];
+  const picture = drawing((width) => draw(width, chosen));
+  const choose = (value) => {
+    chosen = value;
+    picture.redraw();
+  };
+  const action = button("Save SVG", () => saveSvg(title, picture.firstChild));
+  action.ariaLabel = `Save SVG: ${title}`;
+  const options = choice && controls(chooser(choice.label, choice.options, chosen, choose));
+  return card({ title, note, action }, options, picture);
+}
+
+function saveSvg(name, picture) {
+  const copy = picture.cloneNode(true);
+  for (const anchor of copy.querySelectorAll("a"))
+    anchor.replaceWith(svg("g", {}, ...anchor.children));
+  copy.prepend(svg("rect", { width: "100%", height: "100%", fill: "#fff" }));
+  // XML has no way to write these characters, and an id may hold them.
+  const text = new XMLSerializer()
+    .serializeToString(copy)
+    .replace(/[\0-\x08\v\f\x0e-\x1f\ufffe\uffff]/g, "\ufffd");
+  saveFile(`${name}.svg`, "image/svg+xml", text);
+}

@@ -1,0 +1,41 @@
+// Links between the views, and out to SCOPe and the PDB.
+
+const SCOP_LINEAGE = /^[a-l]\.\d+\.\d+(\.\d+)?$/;
+const SCOP_DOMAIN = /^[dg](\d[a-z0-9]{3})[\w.]{2}$/;
+
+function genomeLink(name, filters = {}, text = name) {
+  return link("genome", { name, ...filters }, text);
+}
+
+function modelLink(id) {
+  return link("model", { id }, id);
+}
+
+function superfamilyLink(id) {
+  const code = nameOf(id) !== id && [" ", html("span", { class: "code" }, id)];
+  return html("span", {}, link("superfamily", { id }, nameOf(id)), code);
+}
+
+function superfamilyText(id) {
+  return nameOf(id) === id ? id : `${nameOf(id)} (${id})`;
+}
+
+function outsideLink(href, text) {
+  return html("a", { href, target: "_blank", rel: "noopener noreferrer" }, `${text}\u00a0↗`);
+}
+
+// Null for the labels of a user's own library.
+function lineageLink(id, text) {
+  return SCOP_LINEAGE.test(id) ? outsideLink(`https://scop.berkeley.edu/sccs=${id}`, text) : null;
+}
+
+function structureLinks(seed) {
+  const entry = SCOP_DOMAIN.exec(seed)?.[1].toUpperCase();
+  if (!entry) return null;
+  // ASTRAL names a domain that spans chains with a `g`, and SCOPe knows it with a `d`.
+  return [
+    outsideLink(`https://scop.berkeley.edu/sid=d${seed.slice(1)}`, "SCOPe"),
+    " ",
+    outsideLink(`https://www.rcsb.org/structure/${entry}`, `PDB\u00a0${entry}`),
+  ];
+}

@@ -1,0 +1,80 @@
+// One genome's proteins, and one of them opened.
+
+const PROTEIN_KINDS = {
+  label: "Show",
+  options: [
+    ["All proteins", () => true],
+    ["With a domain", ({ domains }) => domains.length > 0],
+    ["With several domains", ({ domains }) => domains.length > 1],
+    [
+      "With a split domain",
+      ({ domains }) => domains.some((domain) => domain.segments.includes(",")),
+    ],
+    [
+      "With an inserted domain",
+      (protein) => protein.domains.some((domain) => hostOf(domain, protein)),
+    ],
+    [
+      "Hypothetical, with a domain",
+      (protein) => protein.hypothetical && protein.domains.length > 0,
+    ],
+    ["Without a domain", ({ domains }) => domains.length === 0],
+  ],
+};
+
+// What other views may ask for in the address: each gives its words and its test.
+const PROTEIN_SUBSETS = {
+  superfamily: (id) => [
+    `with ${superfamilyText(id)}`,
+    (protein) => architectureOf(protein).includes(id),
+  ],
+  architecture: (ids) => [
+    `with the architecture ${ids}`,
+    (protein) => architectureOf(protein).join() === ids,
+  ],
+  pair: (ids) => [
+    `with the neighbours ${ids}`,
+    (protein) => `,${architectureOf(protein)},`.includes(`,${ids},`),
+  ],
+  hypothetical: () => [
+    "described as hypothetical that gained a domain",
+    (protein) => protein.hypothetical && protein.domains.length > 0,
+  ],
+};
+
+async function genomeView({ name = results.genomes[0]?.genome, ...asked }) {
+  const genome = genomeNamed(name);
+  const proteins = await loadProteins(genome);
+  const subset = Object.keys(PROTEIN_SUBSETS).find((key) => key in asked);
+  const [words, test] = subset ? PROTEIN_SUBSETS[subset](asked[subset]) : ["", () => true];
+  const names = results.genomes.map((other) => [other.genome, other.genome]);
+  const go = (other) => (location.hash = address("genome", { name: other, ...asked }));
+  const own = genome.counts.map(({ superfamily, proteins }) => ({ id: superfamily.id, proteins }));
+  return [
+    heading(name, genome.group ? `In the group ${genome.group}.` : ""),
+    names.length > 1 && controls(chooser("Genome", names, name, go)),
+    coverageTiles((key) => genome[key], genome.superfamilies),
+    proteins.length < genome.proteins &&
+      problem(
+        `Only the first ${count(proteins.length)} proteins are listed. The Parquet tables hold them all.`,
+      ),
+    card(
+      {
+        title: `Proteins ${words}`,
+        note: [DOMAIN_KEY, subset && [" ", genomeLink(name, {}, "Show all proteins")]],
+      },
+      proteinTable(proteins.filter(test), proteinAddress(genome), { filters: [PROTEIN_KINDS] }),
+    ),
+    sideBySide(commonestFigure(own, 12), identityFigure([genome], 276)),
+  ];
+}
+
+function proteinAddress({ genome }) {
+  return ({ record }) => address("protein", { genome, record });
+}
+
+async function proteinView({ genome, record }) {
+  const protein = await loadProtein(genomeNamed(genome), Number(record));
+  const lead = [protein.description, protein.description && " · ", genomeLink(genome)];
+  return [heading(protein.protein_id, lead), proteinDetails(protein)];
+}
