@@ -1,0 +1,1 @@
+"""Growing a model from each seed, by searching a sequence database."""

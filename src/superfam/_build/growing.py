@@ -1,0 +1,192 @@
+"""The rounds of searching, recruiting and rebuilding that grow a batch of models."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from superfam._build.database import Database
+from superfam._build.recipes import Recipe, bits_for
+from superfam._build.search import Ranking, ranked, search_database
+from superfam._core.alignment import Alignment
+from superfam._core.alphabet import UNKNOWN, encode
+from superfam._core.parallel import ordered_map
+from superfam._core.scores import composition_cost, length_cost
+from superfam._core.sequences import Seed
+from superfam._core.settings import BuildSettings
+from superfam._kernel.gapped import Occurrences, decode, forward, tasks_of
+from superfam._kernel.packing import Integers, Parameters, Profiles, Sequences
+
+_WIDE_SET_PER_ROW = 6  # the wide set's cap, in multiples of the alignment's
+_BITS_PER_STRICTNESS = 12.0
+_COVERAGE_PER_STRICTNESS = 0.2
+_THINNING_STEP = 0.1
+
+
+@dataclass(frozen=True)
+class Grown:
+    parameters: Parameters
+    alignment: Alignment
+    names: list[str]  # of the alignment's rows
+
+
+def grow(
+    seeds: Sequence[Seed],
+    database: Database,
+    recipe: Recipe,
+    settings: BuildSettings,
+    strictness: int,
+    threads: int,
+) -> list[Grown]:
+    """A model does not depend on the other seeds of its batch."""
+    start = partial(_Growth, database, recipe, settings, strictness)
+    growths = list(ordered_map(start, seeds, threads))
+    for number in range(settings.rounds):
+        if number == 0 or number in recipe.fresh_searches:
+            searching = [growth for growth in growths if growth.changed_since_search]
+            _search(searching, database, recipe, settings, threads)
+        list(ordered_map(partial(_Growth.run_round, number=number), growths, threads))
+    return list(ordered_map(_Growth.finished, growths, threads))
+
+
+def _search(
+    growths: list["_Growth"],
+    database: Database,
+    recipe: Recipe,
+    settings: BuildSettings,
+    threads: int,
+) -> None:
+    if not growths:
+        return
+    profiles = Profiles.of([growth.parameters for growth in growths])
+    most = _WIDE_SET_PER_ROW * settings.max_depth
+    rankings = search_database(profiles, database.sequences, recipe.chance_passes, most, threads)
+    for growth, ranking in zip(growths, rankings, strict=True):
+        growth.take_wide_set(ranking)
+
+
+class _Growth:
+    """One seed's model between rounds."""
+
+    def __init__(
+        self,
+        database: Database,
+        recipe: Recipe,
+        settings: BuildSettings,
+        strictness: int,
+        seed: Seed,
+    ) -> None:
+        self._database, self._recipe, self._settings = database, recipe, settings
+        self._strictness, self._seed = strictness, seed
+        self._core = Alignment.of_a2m([seed.residues, *(row for _, row in seed.members)])
+        self._alignment = self._core
+        self._stretches = np.empty((0, 2), np.int64)  # of the database, for rows after the core
+        self._wide: Integers = np.empty(0, np.int64)
+        self._ranking: Ranking | None = None  # of the wide set, while it is of the current model
+        self._recruited: set[int] = set()
+        self.changed_since_search = True
+        self._estimator = recipe.estimator(0)
+        self.parameters = self._estimator(self._alignment)
+
+    def take_wide_set(self, ranking: Ranking) -> None:
+        sequences, bits = ranking
+        wide = bits >= bits_for(self._recipe.wide_evalue, len(self._database.sequences))
+        self._wide = sequences[wide]
+        self._ranking = self._wide, bits[wide]
+        self.changed_since_search = False
+
+    def run_round(self, number: int) -> None:
+        recipe, size = self._recipe, len(self._database.sequences)
+        threshold = recipe.threshold(number, size) + _BITS_PER_STRICTNESS * self._strictness
+        sequences, bits = self._rank_wide_set()
+        close = bits_for(recipe.close_evalue, size) if number == 0 else -np.inf
+        candidates = sequences[bits >= max(threshold, close)]
+        estimator = recipe.estimator(number + 1)
+        if self._recruited.issuperset(candidates.tolist()) and estimator is self._estimator:
+            return
+        self._recruited = set(candidates.tolist())
+        # Early rounds only steer the search, for which a sample of a large family will do.
+        last = number + 1 == self._settings.rounds
+        sample = _evenly(candidates, max(self._settings.max_depth * (4 if last else 1) // 2, 1))
+        self._rebuild(*self._recruits(sample, threshold))
+        self._estimator = estimator
+        self.parameters = estimator(self._alignment)
+        self._ranking = None
+        self.changed_since_search = True
+
+    def finished(self) -> Grown:
+        final = self._recipe.final_estimator
+        names = [self._seed.id, *(name for name, _ in self._seed.members)]
+        return Grown(
+            self.parameters if final is self._estimator else final(self._alignment),
+            self._alignment,
+            names + self._database.names_of(self._stretches),
+        )
+
+    def _rank_wide_set(self) -> Ranking:
+        if self._ranking is None:
+            database = self._database.sequences
+            tasks = tasks_of(0, database, self._wide)
+            scores = forward(Profiles.of([self.parameters]), database.residues, tasks)
+            bits = scores - length_cost(tasks[:, 2] - tasks[:, 1])
+            self._ranking = ranked(self._wide, bits, len(bits))
+        return self._ranking
+
+    def _recruits(self, candidates: Integers, threshold: float) -> tuple[Alignment, Integers]:
+        """Each domain is judged by its own score, never by its sequence's."""
+        recipe, database = self._recipe, self._database.sequences
+        tasks = tasks_of(0, database, candidates)
+        costs = length_cost(tasks[:, 2] - tasks[:, 1])
+        profiles, length = Profiles.of([self.parameters]), len(self.parameters)
+        found = decode(profiles, database.residues, tasks, threshold + costs, recipe.confidence)
+        rows = found.rows
+        bits = rows["score"] - costs[rows["task"]] - composition_cost(rows["bias"])
+        coverage = recipe.least_coverage + _COVERAGE_PER_STRICTNESS * self._strictness
+        passed = np.flatnonzero(
+            (bits >= threshold)
+            & (rows["score"] - rows["reverse"] >= threshold - recipe.reverse_slack)
+            & (found.spans >= coverage * length)
+        )
+        best_first = passed[np.argsort(-bits[passed], kind="stable")]
+        found = found.where(_evenly(best_first, 4 * self._settings.max_depth))
+        stretches = np.column_stack([found.rows["start"], found.rows["end"]])
+        return Alignment.of_occurrences(found, database.residues, length), stretches
+
+    def _rebuild(self, recruits: Alignment, stretches: Integers) -> None:
+        if self._seed.members and not self._settings.fixed_core:
+            self._core = self._realigned_core()
+        core = len(self._core)
+        room = max(self._settings.max_depth - core, 0)
+        identity = self._recipe.max_identity
+        kept = np.arange(len(recruits))
+        while True:
+            diverse = (self._core + recruits.where(kept)).diverse_rows(identity)
+            kept = kept[diverse[diverse >= core] - core]
+            identity -= _THINNING_STEP
+            if len(kept) <= room or identity < 0.5:
+                break
+        kept = _evenly(kept, room)
+        self._alignment = self._core + recruits.where(kept)
+        self._stretches = stretches[kept]
+
+    def _realigned_core(self) -> Alignment:
+        """A member keeps its row unless the model aligns nearly as many of its residues."""
+        members = Sequences.of([encode(row.replace("-", "")) for _, row in self._seed.members])
+        tasks = tasks_of(0, members, np.arange(len(members)))
+        profiles = Profiles.of([self.parameters])
+        found: Occurrences = decode(profiles, members.residues, tasks, np.zeros(len(tasks)), 0.1)
+        found = found.where(np.argsort(found.rows["score"], kind="stable"))
+        realigned = Alignment.of_occurrences(found, members.residues, len(self.parameters))
+        symbols, inserts = self._core.symbols.copy(), self._core.inserts.copy()
+        filled = (symbols < UNKNOWN).sum(axis=1)
+        for new, row in enumerate(found.rows["task"] + 1):
+            if (realigned.symbols[new] < UNKNOWN).sum() >= 0.9 * filled[row]:
+                symbols[row], inserts[row] = realigned.symbols[new], realigned.inserts[new]
+        return Alignment(symbols, inserts)
+
+
+def _evenly(values: Integers, most: int) -> Integers:
+    if len(values) <= most:
+        return values
+    return values[np.arange(most) * len(values) // max(most, 1)]

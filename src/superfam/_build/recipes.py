@@ -1,0 +1,78 @@
+"""How each preset grows a model."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+from superfam._build import context_prior, mixture_prior
+from superfam._core.alignment import Alignment
+from superfam._kernel.packing import Parameters
+
+Estimator = Callable[[Alignment], Parameters]
+
+_BITS_PER_NAT = 1 / math.log(2)
+_CHANCE_BITS = -4.0  # an unrelated sequence scores above b with probability 2 ** (this - b)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Recipe:
+    """Tuples have a value for each round; further rounds repeat the last."""
+
+    estimators: tuple[Estimator, ...]  # of the model that searches in that round
+    final_estimator: Estimator
+    evalues: tuple[float, ...] = ()  # a recruit's threshold against the database,
+    nats: tuple[float, ...] = ()  # or as a score
+    close_evalue: float = math.inf  # the first round sees only sequences this close
+    wide_evalue: float = 500
+    fresh_searches: tuple[int, ...] = ()  # later rounds, from 0, that search the whole database
+    chance_passes: int = 2000  # unrelated sequences let through the filter in such a search
+    reverse_slack: float = 7 * _BITS_PER_NAT  # how much looser the reverse-null test is
+    least_coverage: float = 0.1  # of the model's columns
+    confidence: float = 0.5  # doubtful ends are trimmed, lest they creep into the next domain
+    max_identity: float = 0.95  # between two rows of the alignment
+
+    def threshold(self, round_number: int, database_size: int) -> float:
+        """In bits."""
+        if self.nats:
+            return _of_round(self.nats, round_number) * _BITS_PER_NAT
+        return bits_for(_of_round(self.evalues, round_number), database_size)
+
+    def estimator(self, round_number: int) -> Estimator:
+        return self.estimators[min(round_number, len(self.estimators) - 1)]
+
+
+def bits_for(evalue: float, database_size: int) -> float:
+    return _CHANCE_BITS + math.log2(database_size) - math.log2(evalue)
+
+
+def _of_round(values: tuple[float, ...], round_number: int) -> float:
+    return values[min(round_number, len(values) - 1)]
+
+
+def _published(saving: mixture_prior.Saving, **thresholds: tuple[float, ...]) -> Recipe:
+    """Gap priors move from BLAST-like to structural over the four rounds."""
+    return Recipe(
+        estimators=tuple(
+            partial(mixture_prior.estimate, saving=saving, structural=step / 3) for step in range(4)
+        ),
+        final_estimator=partial(mixture_prior.estimate, saving=mixture_prior.half_bit),
+        evalues=thresholds.get("evalues", ()),
+        nats=thresholds.get("nats", ()),
+        close_evalue=3e-5,
+    )
+
+
+RECIPES = {
+    "default": Recipe(
+        estimators=(context_prior.estimate,),
+        final_estimator=context_prior.estimate,
+        evalues=(1e-3, 1e-2, 1e-2, 1e-2),
+        fresh_searches=(2,),
+        least_coverage=0.25,
+        max_identity=0.9,
+    ),
+    "t99": _published(mixture_prior.half_bit, evalues=(1e-5, 2e-4, 1e-3, 5e-3)),
+    "target98": _published(mixture_prior.varh50, nats=(40, 30, 24, 16)),
+    "target97": _published(mixture_prior.one_bit, nats=(20, 15, 9, 9)),
+}

@@ -1,0 +1,86 @@
+"""Gapped scores and alignments of chosen pairs of model and stretch of residues."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from superfam._core.alphabet import BACKGROUND, Codes
+from superfam._kernel.native import native
+from superfam._kernel.packing import Integers, Profiles, Reals, Sequences, bounds_of, ranges
+
+_PLACES = ("task", "start", "end", "model_start", "model_end", "path")
+OCCURRENCE = np.dtype(
+    [(name, np.int64) for name in _PLACES] + [(name, float) for name in ("score", "reverse", "bias")]
+)
+
+
+@dataclass(frozen=True)
+class Occurrences:
+    """Places count from 0 and exclude their end. Scores are log2 odds, whatever the length."""
+
+    rows: NDArray[Any]  # of OCCURRENCE
+    paths: NDArray[np.int32]  # from a row's `path`: each column's offset from `start`, or -1
+
+    @classmethod
+    def joined(cls, parts: list["Occurrences"]) -> "Occurrences":
+        rows = np.concatenate([np.empty(0, OCCURRENCE), *(part.rows for part in parts)])
+        origins = bounds_of([len(part.paths) for part in parts])[:-1]
+        rows["path"] += np.repeat(origins, np.array([len(part) for part in parts], dtype=int))
+        return cls(rows, np.concatenate([np.empty(0, np.int32), *(part.paths for part in parts)]))
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def where(self, chosen: NDArray[Any]) -> "Occurrences":
+        return Occurrences(self.rows[chosen], self.paths)
+
+    @property
+    def spans(self) -> Integers:
+        """The number of columns from each one's first to its last."""
+        return np.asarray(self.rows["model_end"] - self.rows["model_start"])
+
+    def cells(self) -> tuple[Integers, Integers, Integers]:
+        """For every column of every occurrence: the occurrence, the column, the residue or -1."""
+        owners = np.repeat(np.arange(len(self)), self.spans)
+        offsets = self.paths[ranges(self.rows["path"], self.spans)]
+        places = np.where(offsets < 0, -1, offsets + self.rows["start"][owners])
+        return owners, ranges(self.rows["model_start"], self.spans), places
+
+
+def tasks_of(models: NDArray[Any] | int, sequences: Sequences, chosen: NDArray[Any]) -> Integers:
+    """Rows of (model, start, end) for whole sequences."""
+    tasks = np.empty((len(chosen), 3), dtype=np.int64)
+    tasks[:, 0] = models
+    tasks[:, 1] = sequences.bounds[chosen]
+    tasks[:, 2] = sequences.bounds[chosen + 1]
+    return tasks
+
+
+def screen(profiles: Profiles, residues: Codes, tasks: Integers) -> Integers:
+    """The best alignment's score in quarters of a bit, up to 255."""
+    scores = np.empty(len(tasks), dtype=np.uint8)
+    native.screen(profiles.parameters, profiles.bounds, BACKGROUND, residues, tasks, scores)
+    return scores.astype(np.int64)
+
+
+def forward(
+    profiles: Profiles, residues: Codes, tasks: Integers, *, best_path: bool = False
+) -> Reals:
+    """Log2 odds summed over all local alignments. Quickest with a model's tasks side by side."""
+    scores = np.empty(len(tasks))
+    native.forward(
+        profiles.parameters, profiles.bounds, BACKGROUND, residues, tasks, best_path, scores
+    )
+    return scores
+
+
+def decode(
+    profiles: Profiles, residues: Codes, tasks: Integers, least_scores: Reals, confidence: float
+) -> Occurrences:
+    """Every occurrence, trimmed to the residues that belong to it with `confidence`."""
+    rows, paths = native.decode(
+        profiles.parameters, profiles.bounds, BACKGROUND, residues, tasks, least_scores, confidence
+    )
+    return Occurrences(np.frombuffer(rows, OCCURRENCE).copy(), np.frombuffer(paths, np.int32))

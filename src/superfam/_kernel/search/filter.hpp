@@ -1,0 +1,25 @@
+// All models against all sequences, without gaps.
+#pragma once
+
+#include <vector>
+
+#include "layout.hpp"
+
+namespace superfam {
+
+struct FilterTable {
+    const Tile* tiles;
+    const int32_t* ending;  // [tile][lane]: the model whose last columns are there, or -1
+    int64_t count;
+};
+
+struct Pass {
+    int32_t model, sequence, score;  // the score is 0 to 255
+};
+
+// The pairs with `max(0, score - handicaps[sequence]) > limits[model]`; a negative limit passes
+// all.
+std::vector<Pass> filter(const FilterTable&, const int32_t* limits, const uint8_t* residues,
+                         const int64_t* bounds, const int8_t* handicaps, int sequences);
+
+}  // namespace superfam

@@ -1,0 +1,13 @@
+// Scores without alignments, for many tasks at once.
+#pragma once
+
+#include "profile.hpp"
+
+namespace superfam {
+
+// Writes log2 of the odds summed over all single local alignments, or of the best one. Quickest
+// when the tasks of a model are adjacent. A task's score does not depend on the other tasks.
+void forward(const Models&, const uint8_t* residues, const Task* tasks, int64_t count,
+             bool best_path, double* scores);
+
+}  // namespace superfam
