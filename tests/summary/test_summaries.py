@@ -86,6 +86,26 @@ def test_identity_falls_in_its_bin(tmp_path, identity, low):
     assert [row for row in bins if row[1]] == [(low, 1)]
 
 
+def test_models_whose_hits_are_far_from_their_length_are_flagged(tmp_path):
+    segments = {
+        "fits": ["1-30,201-220"] * 5,
+        "long": ["1-70"] * 3 + ["1-80"] * 2 + ["1-10"],
+        "rare": ["1-10"] * 2,
+        "short": ["1-20"] * 5,
+    }
+    proteins = [protein("p", domain(name, own)) for name in segments for own in segments[name]]
+    write_genome(tmp_path, "even", proteins[::2])
+    write_genome(tmp_path, "odd", proteins[1::2])
+    write_summaries(tmp_path, {"even": None, "odd": None})
+    columns = ("model_id", "hits", "median_hit_length", "length_ratio", "flagged")
+    assert rows(tmp_path, "comparisons/model_lengths", *columns) == [
+        ("model-fits", 5, 50, 1.25, False),
+        ("model-long", 6, 70, 1.75, True),
+        ("model-rare", 2, 10, 0.25, False),
+        ("model-short", 5, 20, 0.5, True),
+    ]
+
+
 def test_a_group_is_compared_with_all_other_genomes(tmp_path):
     groups = {f"g{number}": "rich" if number < 2 else None for number in range(10)}
     for genome, group in groups.items():

@@ -74,6 +74,18 @@ HYPOTHETICAL = pa.schema(
 
 IDENTITY = pa.schema({"genome": _TEXT, "percent_from": _INT, "percent_to": _INT, "domains": _LONG})
 
+MODEL_LENGTHS = pa.schema(
+    {
+        "model_id": _TEXT,
+        "superfamily": _TEXT,
+        "model_length": _INT,
+        "hits": _LONG,  # domains assigned by the model, in all genomes
+        "median_hit_length": _REAL,  # residues in a domain's segments
+        "length_ratio": _REAL,
+        "flagged": pa.bool_(),
+    }
+)
+
 COMPARISONS = {
     "superfamilies": SUPERFAMILIES,
     "architectures": ARCHITECTURES,
@@ -81,6 +93,7 @@ COMPARISONS = {
     "enrichment": ENRICHMENT,
     "hypothetical": HYPOTHETICAL,
     "identity": IDENTITY,
+    "model_lengths": MODEL_LENGTHS,
 }
 
 

@@ -11,6 +11,7 @@ from typing import Any
 from superfam._core.errors import SuperfamError
 from superfam._core.summary_tables import genome_path
 from superfam._core.tables import open_table
+from superfam._summary.hit_lengths import HitLengths
 
 IDENTITY_STEP = 5  # percent
 
@@ -22,7 +23,11 @@ _NO_KNOWN_FUNCTION = re.compile(
 _Protein = namedtuple(
     "_Protein", "protein_id record description length architecture domains covered_residues"
 )
-_Domain = namedtuple("_Domain", "record start superfamily superfamily_name evalue identity_to_seed")
+_Domain = namedtuple(
+    "_Domain",
+    "record start segments superfamily superfamily_name model_id model_length evalue "
+    "identity_to_seed",
+)
 
 
 def is_hypothetical(description: str | None) -> bool:
@@ -38,6 +43,7 @@ class Census:
     names: dict[str, str] = field(default_factory=dict)
     domains: Counter[str] = field(default_factory=Counter)
     identity_bins: Counter[int] = field(default_factory=Counter)
+    hit_lengths: HitLengths = field(default_factory=HitLengths)
     # These three count proteins, so that a long run of repeats counts once.
     superfamilies: Counter[str] = field(default_factory=Counter)
     architectures: Counter[str] = field(default_factory=Counter)
@@ -73,6 +79,8 @@ def _count_domains(census: Census, domains: list[_Domain]) -> None:
     for domain in domains:
         census.domains[domain.superfamily] += 1
         census.names.setdefault(domain.superfamily, domain.superfamily_name)
+        model = (domain.model_id, domain.superfamily, domain.model_length)
+        census.hit_lengths.add(model, domain.segments)
         if domain.identity_to_seed is not None:
             # Rounded first, since 0.35 * 100 falls just short of 35.
             percent = min(int(round(100 * domain.identity_to_seed, 6)), 99)

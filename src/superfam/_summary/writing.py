@@ -23,6 +23,7 @@ from superfam._core.summary_tables import (
 from superfam._core.tables import library_checksum_of, table_writer, write_table
 from superfam._summary.census import IDENTITY_STEP, Census, take_census
 from superfam._summary.enrichment import Sample, enrichment
+from superfam._summary.hit_lengths import HitLengths
 
 # A second census of a handful of genomes would be a waste, and these take little room.
 _CENSUSES_KEPT = 8
@@ -34,6 +35,7 @@ class _Totals:
     names: dict[str, str] = field(default_factory=dict)
     whole: Sample = field(default_factory=Sample)
     groups: dict[str, Sample] = field(default_factory=lambda: defaultdict(Sample))
+    hit_lengths: HitLengths = field(default_factory=HitLengths)
     genomes_with_superfamily: Counter[str] = field(default_factory=Counter)
     genomes_with_architecture: Counter[str] = field(default_factory=Counter)
     genomes_with_pair: Counter[tuple[str, str]] = field(default_factory=Counter)
@@ -44,6 +46,7 @@ class _Totals:
         self.whole.add(census)
         if group:
             self.groups[group].add(census)
+        self.hit_lengths.update(census.hit_lengths)
         self.genomes_with_superfamily.update(census.superfamilies.keys())
         self.genomes_with_architecture.update(census.architectures.keys())
         self.genomes_with_pair.update(census.pairs.keys())
@@ -80,6 +83,7 @@ def write_summaries(results: Path, groups: Mapping[str, str | None]) -> None:
         for group, sample in totals.groups.items():
             if table := enrichment("group", group, sample, totals.whole, totals.names):
                 writers["enrichment"].write_table(table)
+        writers["model_lengths"].write_table(totals.hit_lengths.table())
     write_table(table_from_rows(SUMMARY, summary), summary_path(results), checksum)
 
 
