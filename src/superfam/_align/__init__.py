@@ -1,0 +1,1 @@
+"""Users' sequences aligned to one model, in the usual file formats."""

@@ -1,0 +1,1 @@
+"""The local web server: the report's pages, searches, alignments and downloads."""
