@@ -1,5 +1,7 @@
 #include "lattice.hpp"
 
+#include <sys/mman.h>
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -12,6 +14,24 @@ namespace {
 
 // Past this size, a matrix is filled for fewer sequences at a time.
 constexpr size_t ROOMY_MATRIX_BYTES = size_t(256) << 20;
+
+constexpr size_t HUGE_PAGE_BYTES = size_t(2) << 20;
+constexpr float NEGLIGIBLE_COUNT = 1e-6f;
+
+struct alignas(64) Line {
+    float values[MAX_LANES];
+};
+
+// Tracebacks stride across rows, which with small pages misses the TLB at every step.
+float* allocate_matrix(size_t bytes) {
+    bytes += HUGE_PAGE_BYTES - bytes % HUGE_PAGE_BYTES;
+    void* memory = std::aligned_alloc(HUGE_PAGE_BYTES, bytes);
+    if (!memory) throw std::bad_alloc();
+#ifdef MADV_HUGEPAGE
+    madvise(memory, bytes, MADV_HUGEPAGE);
+#endif
+    return static_cast<float*>(memory);
+}
 
 const RowKernels& widest_kernels([[maybe_unused]] size_t max_lanes) {
 #ifdef __x86_64__
@@ -115,15 +135,17 @@ class Lattice::Batch {
         }
     }
 
-    // Turns the forward matrix into posteriors.
-    void decode() {
+    // After `fill`, calls visit(lane, residue, node, match posterior, insert posterior) for the
+    // cells that matter, last residue and last node first.
+    template <class Visit>
+    void decode(float negligible, bool with_transitions, Visit visit) {
         const size_t nodes = profile_.columns + 1;
-        std::vector<Line> backward(nodes * CELL_FIELDS);
-        flow_.assign(nodes * STATES * STATES, Line{});
-        band_first_.resize((longest_ + 1) * lanes_);
-        band_last_.resize(band_first_.size());
+        std::vector<Line> backward(nodes * CELL_FIELDS), posterior_lines(nodes * 2);
+        float* posteriors = reinterpret_cast<float*>(posterior_lines.data());
+        if (with_transitions) flow_.assign(nodes * STATES * STATES, Line{});
+        float* flow = with_transitions ? reinterpret_cast<float*>(flow_.data()) : nullptr;
         float total[MAX_LANES];
-        int32_t total_exponent[MAX_LANES], remaining[MAX_LANES];
+        int32_t total_exponent[MAX_LANES], remaining[MAX_LANES], first[MAX_LANES], last[MAX_LANES];
         for (int lane = 0; lane < lanes_; ++lane) {
             total[lane] = lane < size ? float(scores_[lane].fraction) : 1;
             total_exponent[lane] = lane < size ? scores_[lane].exponent : 0;
@@ -133,21 +155,16 @@ class Lattice::Batch {
                 remaining[lane] = lane < size ? length(lane) - i : -1;
             }
             kernels_.backward({profile_.nodes.data(), profile_.columns, residues(i + 1).data(),
-                               remaining, total, total_exponent, i == longest_,
-                               reinterpret_cast<float*>(backward.data()), cell(i, 0),
-                               reinterpret_cast<float*>(flow_.data()), &band_first_[i * lanes_],
-                               &band_last_[i * lanes_]});
-        }
-    }
-
-    // Calls visit(residue, node, match posterior, insert posterior).
-    template <class Visit>
-    void for_each_posterior(int lane, Visit visit) const {
-        const int64_t begin = sequences_.offsets[members[lane]];
-        for (int i = 1; i <= length(lane); ++i) {
-            for (int k = band_first_[i * lanes_ + lane]; k <= band_last_[i * lanes_ + lane]; ++k) {
-                const float* states = cell(i, k) + lane;
-                visit(begin + i - 1, k, states[MATCH * lanes_], states[INSERT * lanes_]);
+                               remaining, total, total_exponent, i == longest_, negligible,
+                               cell(i, 0), reinterpret_cast<float*>(backward.data()), posteriors,
+                               flow, first, last});
+            for (int lane = 0; lane < size; ++lane) {
+                if (i == 0 || remaining[lane] < 0) continue;
+                const int64_t residue = sequences_.offsets[members[lane]] + i - 1;
+                for (int k = last[lane]; k >= first[lane]; --k) {
+                    const float* states = posteriors + 2 * k * lanes_ + lane;
+                    visit(lane, residue, k, states[MATCH * lanes_], states[INSERT * lanes_]);
+                }
             }
         }
     }
@@ -213,6 +230,7 @@ class Lattice::Batch {
             if (profile_.nodes[k].end > 0) top = std::max(top, exponent(lane, i, k));
         }
         std::vector<double>& endings = endings_[lane];
+        endings.reserve((profile_.columns + 1) * STATES);
         for (int k = 0; k <= profile_.columns; ++k) {
             const double scale =
                 std::ldexp(double(profile_.nodes[k].end), exponent(lane, i, k) - top);
@@ -233,7 +251,6 @@ class Lattice::Batch {
     std::array<Score, MAX_LANES> scores_;
     std::array<std::vector<double>, MAX_LANES> endings_;
     std::vector<Line> flow_;
-    std::vector<int32_t> band_first_, band_last_;
 };
 
 // Sequences come in one order whatever the number of lanes, so that sums over them round alike.
@@ -254,15 +271,15 @@ void Lattice::for_each_batch(const Profile& profile, const Sequences& sequences,
         const size_t room = ROOMY_MATRIX_BYTES / sizeof(float) / floats_a_lane(MAX_LANES);
         const RowKernels& kernels =
             widest_kernels(std::min({size_t(max_lanes_), size_t(2 * left - 1), room}));
-        const size_t lines = floats_a_lane(kernels.lanes) * kernels.lanes / MAX_LANES;
-        if (lines > capacity_) {
+        const size_t floats = floats_a_lane(kernels.lanes) * kernels.lanes;
+        if (floats > capacity_) {
             matrix_.reset();
             capacity_ = 0;
-            matrix_.reset(new Line[lines + lines / 4]);
-            capacity_ = lines + lines / 4;
+            matrix_.reset(allocate_matrix((floats + floats / 4) * sizeof(float)));
+            capacity_ = floats + floats / 4;
         }
         Batch batch(profile, sequences, kernels, &order[done], std::min(left, kernels.lanes),
-                    reinterpret_cast<float*>(matrix_.get()), keep_rows);
+                    matrix_.get(), keep_rows);
         visit(batch);
         done += batch.size;
     }
@@ -306,14 +323,26 @@ std::vector<Score> Lattice::expect(const Profile& profile, const Sequences& sequ
     for_each_batch(profile, sequences, true, [&](Batch& batch) {
         batch.fill(false);
         batch.report(scores);
-        batch.decode();
+        // Each lane is summed apart, so that rounding does not depend on the number of lanes.
+        const size_t codes = sequences.letters + 1, nodes = profile.columns + 1;
+        std::vector<std::array<float, 2>> emitted(batch.size * codes * nodes);
+        batch.decode(NEGLIGIBLE_COUNT, true,
+                     [&](int lane, int64_t residue, int k, float match, float insert) {
+                         auto& sums =
+                             emitted[(lane * codes + sequences.codes[residue]) * nodes + k];
+                         sums[MATCH] += match;
+                         sums[INSERT] += insert;
+                     });
         for (int lane = 0; lane < batch.size; ++lane) {
             const double weight = weights[batch.members[lane]];
             batch.count_transitions(lane, weight, counts);
-            batch.for_each_posterior(lane, [&](int64_t residue, int k, float match, float insert) {
-                counts.add_emission(MATCH, k, sequences.codes[residue], weight * match);
-                counts.add_emission(INSERT, k, sequences.codes[residue], weight * insert);
-            });
+            for (int code = 0; code < sequences.letters; ++code) {
+                for (size_t k = 0; k < nodes; ++k) {
+                    const auto& sums = emitted[(lane * codes + code) * nodes + k];
+                    counts.add_emission(MATCH, k, code, weight * sums[MATCH]);
+                    counts.add_emission(INSERT, k, code, weight * sums[INSERT]);
+                }
+            }
         }
     });
     return scores;
@@ -324,16 +353,13 @@ std::vector<Posterior> Lattice::posteriors(const Profile& profile, const Sequenc
     std::vector<std::vector<Posterior>> by_sequence(sequences.count);
     for_each_batch(profile, sequences, true, [&](Batch& batch) {
         batch.fill(false);
-        batch.decode();
-        for (int lane = 0; lane < batch.size; ++lane) {
-            std::vector<Posterior>& found = by_sequence[batch.members[lane]];
-            batch.for_each_posterior(lane, [&](int64_t residue, int k, float match, float) {
-                if (k > 0 && match > threshold) found.push_back({int32_t(residue), k - 1, match});
-            });
-        }
+        batch.decode(threshold, false, [&](int lane, int64_t residue, int k, float match, float) {
+            if (k > 0 && match > threshold)
+                by_sequence[batch.members[lane]].push_back({int32_t(residue), k - 1, match});
+        });
     });
     std::vector<Posterior> all;
-    for (const auto& found : by_sequence) all.insert(all.end(), found.begin(), found.end());
+    for (const auto& found : by_sequence) all.insert(all.end(), found.rbegin(), found.rend());
     return all;
 }
 

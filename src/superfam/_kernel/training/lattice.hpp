@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <cstdlib>
 #include <memory>
 #include <vector>
 
@@ -49,11 +50,11 @@ class Lattice {
     template <class Visit>
     void for_each_batch(const Profile&, const Sequences&, bool keep_rows, Visit);
 
-    struct alignas(64) Line {
-        float values[MAX_LANES];
+    struct Free {
+        void operator()(float* memory) const { std::free(memory); }
     };
     int max_lanes_;
-    std::unique_ptr<Line[]> matrix_;
+    std::unique_ptr<float, Free> matrix_;
     size_t capacity_ = 0;
 };
 

@@ -1,13 +1,13 @@
 // The Python face of the training kernel. _training.pyi describes it.
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
-#include <nanobind/stl/pair.h>
 #include <nanobind/stl/vector.h>
 
 #include <algorithm>
 #include <cmath>
 #include <stdexcept>
 
+#include "agreement.hpp"
 #include "lattice.hpp"
 #include "paths.hpp"
 
@@ -129,22 +129,22 @@ nb::tuple count(const HeldSequences& sequences, Input<int32_t, -1> places,
     }));
 }
 
-nb::object most_accurate(
-    const HeldSequences& sequences,
-    const std::vector<std::pair<PosteriorWords, Input<float, -1, -1>>>& models) {
-    require(!models.empty(), "no models");
-    const size_t columns = models[0].second.shape(1);
+nb::object agree(const HeldSequences& sequences, const std::vector<PosteriorWords>& models,
+                 Input<double, -1> weights, Input<int32_t, -1> order, int max_width) {
     std::vector<Evidence> evidence;
-    for (const auto& [words, affinity] : models) {
-        require(affinity.shape(1) == columns, "columns do not agree");
+    for (const PosteriorWords& words : models) {
         for (size_t i = 0; i < words.shape(0); ++i) {
-            require(size_t(words(i, 1)) < affinity.shape(0), "a column out of range");
+            require(words(i, 1) >= 0, "a negative column");
+            require(i == 0 || words(i - 1, 0) <= words(i, 0), "residues out of order");
         }
-        evidence.push_back(
-            {reinterpret_cast<const Posterior*>(words.data()), words.shape(0), affinity.data()});
+        const auto* first = reinterpret_cast<const Posterior*>(words.data());
+        evidence.push_back({first, first + words.shape(0)});
     }
-    return to_numpy(
-        without_gil([&] { return most_accurate_paths(sequences, evidence, int(columns)); }));
+    const std::vector<int> turns(order.data(), order.data() + order.size());
+    for (int index : turns) require(0 <= index && index < sequences.count, "no such sequence");
+    return to_numpy(without_gil([&] {
+        return agreed_columns(sequences, evidence, sequences.weights(weights), turns, max_width);
+    }));
 }
 
 }  // namespace
@@ -163,5 +163,5 @@ NB_MODULE(_training, module) {
         .def("expect", expect)
         .def("posteriors", posteriors);
     module.def("count_paths", count);
-    module.def("most_accurate_paths", most_accurate);
+    module.def("agreed_columns", agree);
 }

@@ -38,19 +38,8 @@ struct Posterior {
     float probability;
 };
 
-// One model's opinion of where residues belong in an alignment.
-struct Evidence {
-    const Posterior* posteriors;  // in order of residue
-    size_t size;
-    const float* affinity;  // [column of the model][column of the alignment]
-};
-
 // With `open_ends`, columns that a sequence starts after or stops before are not deletions.
 Counts count_paths(const Sequences& sequences, const int32_t* places, const double* weights,
                    int columns, bool open_ends);
-
-// The paths through `columns` columns that gather the most of probability times affinity.
-std::vector<int32_t> most_accurate_paths(const Sequences& sequences,
-                                         const std::vector<Evidence>& evidence, int columns);
 
 }  // namespace training

@@ -15,7 +15,6 @@ using Bits = uint32_t __attribute__((vector_size(4 * LANES)));
 constexpr int FLOAT_BIAS = 127;
 constexpr int MANTISSA_BITS = 23;
 constexpr int ZERO_EXPONENT = -(1 << 29);
-constexpr float NEGLIGIBLE_POSTERIOR = 1e-6f;
 
 struct Scaled {
     Floats value;
@@ -65,6 +64,22 @@ inline Floats look_up(const float* table, Ints letters) {
 #endif
 }
 
+inline bool any(Ints mask) {
+#if LANES == 16
+    return _mm512_test_epi32_mask((__m512i)mask, (__m512i)mask);
+#elif LANES == 8
+    return _mm256_movemask_ps((__m256)mask);
+#else
+    return mask[0] | mask[1] | mask[2] | mask[3];
+#endif
+}
+
+// Field by field, because GCC copies a whole cell by way of the stack.
+inline void store(const Cell& cell, Cell& target) {
+    for (int state = 0; state < STATES; ++state) target.state[state] = cell.state[state];
+    target.exponent = cell.exponent;
+}
+
 inline Ints biased_exponent(Floats value) { return (Ints)value >> MANTISSA_BITS; }
 
 // value * 2^shift, or zero where that is too small for a float.
@@ -111,14 +126,16 @@ void forward(const ForwardRow& row) {
         const Cell cell = on_one_scale(match, insert, deletion);
         if (above) match = leaving<Paths>(above[k], node, MATCH);
         deletion = leaving<Paths>(cell, node, DELETE);
-        cells[k] = cell;
+        store(cell, cells[k]);
     }
 }
 
 void backward(const BackwardRow& row) {
     [[maybe_unused]] const FlushDenormals flushing;
     Cell* backward = reinterpret_cast<Cell*>(row.backward);
-    Cell* cells = reinterpret_cast<Cell*>(row.cells);
+    const Cell* cells = reinterpret_cast<const Cell*>(row.cells);
+    Floats* posteriors = reinterpret_cast<Floats*>(row.posteriors);
+    const float negligible = row.negligible;
     Floats* flow = reinterpret_cast<Floats*>(row.flow);
     const Node* nodes = row.nodes;
     const Ints residues = load(row.residues);
@@ -136,30 +153,36 @@ void backward(const BackwardRow& row) {
             {ends_here ? end.value : match.value, ends_here ? end.exponent : match.exponent},
             emitting({below.state[INSERT], below.exponent}, node.insert_odds, residues), deletion);
 
-        const Cell reached = cells[k];
+        const Cell& reached = cells[k];
         const Floats scale =
             shifted(per_total, reached.exponent + onward.exponent - total_exponent + CELL_SCALE);
         Cell here;
-        Floats posterior[STATES];
+        Floats share[STATES], posterior[STATES];
         for (int from = 0; from < STATES; ++from) {
             const float* transitions = node.transitions[from];
             here.state[from] = onward.state[MATCH] * transitions[MATCH] +
                                onward.state[INSERT] * transitions[INSERT] +
                                onward.state[DELETE] * transitions[DELETE];
-            const Floats share = reached.state[from] * (1.0f / (1LL << CELL_SCALE)) * scale;
-            for (int to = 0; to < STATES; ++to) {
-                flow[(k * STATES + from) * STATES + to] += share * onward.state[to];
-            }
-            posterior[from] = share * here.state[from];
+            share[from] = reached.state[from] * (1.0f / (1LL << CELL_SCALE)) * scale;
+            posterior[from] = share[from] * here.state[from];
         }
         here.exponent = onward.exponent;
-        backward[k] = here;
-        cells[k].state[MATCH] = posterior[MATCH];
-        cells[k].state[INSERT] = posterior[INSERT];
+        store(here, backward[k]);
+        posteriors[2 * k + MATCH] = posterior[MATCH];
+        posteriors[2 * k + INSERT] = posterior[INSERT];
 
-        const Ints matters = posterior[MATCH] + posterior[INSERT] > NEGLIGIBLE_POSTERIOR;
-        first = matters ? Ints{} + k : first;
-        last = larger(last, matters ? Ints{} + k : last);
+        const Ints matters = (flow ? posterior[MATCH] + posterior[INSERT] + posterior[DELETE]
+                                   : posterior[MATCH]) > negligible;
+        if (any(matters)) {
+            first = matters ? Ints{} + k : first;
+            last = larger(last, matters ? Ints{} + k : last);
+            for (int from = 0; flow && from < STATES; ++from) {
+                const Floats kept = matters ? share[from] : Floats{};
+                for (int to = 0; to < STATES; ++to) {
+                    flow[(k * STATES + from) * STATES + to] += kept * onward.state[to];
+                }
+            }
+        }
         match = emitting({below.state[MATCH], below.exponent}, node.match_odds, residues);
         deletion = {here.state[DELETE], here.exponent};
     }

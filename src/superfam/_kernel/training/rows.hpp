@@ -45,9 +45,11 @@ struct BackwardRow {
     const float* total;        // each sequence's forward sum is total * 2^total_exponent
     const int32_t* total_exponent;
     bool is_last;
-    float* backward;      // the next row on entry, this row on return
-    float* cells;         // forward values on entry; match and insert posteriors on return
-    float* flow;          // [node][from][to]: expected counts, not yet times the transitions
+    float negligible;    // posteriors up to this may be left out
+    const float* cells;  // this row's forward values
+    float* backward;     // the next row on entry, this row on return
+    float* posteriors;   // [node][match or insert]
+    float* flow;  // [node][from][to]: counts, not yet times the transitions; null for matches only
     int32_t* band_first;  // the nodes outside of which posteriors are negligible
     int32_t* band_last;
 };
