@@ -66,7 +66,7 @@ struct HeldSequences : Sequences {
         : Sequences{codes.data(), offsets.data(), int(offsets.size()) - 1, letters},
           held_codes(codes),
           held_offsets(offsets) {
-        require(0 < letters && letters < TABLE_WIDTH, "too many letters");
+        require(0 < letters && letters <= MAX_LETTERS, "too many letters");
         require(codes.size() < size_t(INT32_MAX), "too many residues");
         require(count >= 0 && offsets(0) == 0 && size_t(offsets(count)) == codes.size(),
                 "offsets must span the codes");
@@ -86,7 +86,7 @@ struct HeldSequences : Sequences {
 void make_profile(Profile* profile, Input<float, 2, -1, -1> odds,
                   Input<float, -1, 3, 3> transitions, float fragment) {
     require(odds.shape(1) == transitions.shape(0) && odds.shape(1) > 1, "nodes do not agree");
-    require(odds.shape(2) < TABLE_WIDTH, "too many letters");
+    require(odds.shape(2) <= MAX_LETTERS, "too many letters");
     new (profile) Profile(odds.data(), transitions.data(), int(odds.shape(1)) - 1,
                           int(odds.shape(2)), fragment);
 }

@@ -58,7 +58,12 @@ inline Floats look_up(const float* table, Ints letters) {
     return _mm512_permutex2var_ps(_mm512_loadu_ps(table), (__m512i)letters,
                                   _mm512_loadu_ps(table + 16));
 #elif LANES == 8
-    return _mm256_i32gather_ps(table, (__m256i)letters, 4);
+    // A gather takes several times as long on most processors.
+    static_assert(MAX_LETTERS < 24);
+    const auto part = [&](int first) {
+        return (Floats)_mm256_permutevar8x32_ps(_mm256_loadu_ps(table + first), (__m256i)letters);
+    };
+    return letters > 15 ? part(16) : letters > 7 ? part(8) : part(0);
 #else
     return Floats{table[letters[0]], table[letters[1]], table[letters[2]], table[letters[3]]};
 #endif

@@ -11,6 +11,7 @@ namespace training {
 enum State { MATCH, INSERT, DELETE, STATES };
 
 constexpr int MAX_LANES = 16;
+constexpr int MAX_LETTERS = 20;
 constexpr int TABLE_WIDTH = 32;  // letters in a node's emission table, padded with odds of 1
 constexpr int CELL_FIELDS = 4;   // the states, then the exponent; each field is one value a lane
 

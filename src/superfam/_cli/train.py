@@ -1,0 +1,122 @@
+"""superfam train SEQUENCES -o MODEL.hmm"""
+
+import argparse
+import logging
+from pathlib import Path
+from typing import get_args
+
+from superfam._cli.options import add_threads, positive_integer
+from superfam._core.errors import UsageError
+from superfam._train.alphabets import ALPHABETS
+from superfam._train.destinations import (
+    check_destinations,
+    is_stream,
+    opened,
+    plot_path,
+    write_lines,
+)
+from superfam._train.family import Family
+from superfam._train.inputs import read_family
+from superfam._train.limits import MAX_LENGTH, MAX_RESTARTS
+from superfam._train.motifs import conserved_motifs
+from superfam._train.outputs import alignment_lines, calibrated_model, round_lines
+from superfam._train.settings import Method, TrainingSettings
+from superfam._train.training import train
+
+logger = logging.getLogger("superfam")
+
+_SUFFIXES = {"alignment": ".alignment.afa", "rounds": ".rounds.tsv", "plot": ".entropy.png"}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    defaults = TrainingSettings()
+    parser.add_argument("sequences", type=Path, help="protein or DNA; - for standard input")
+    outputs = parser.add_argument_group("outputs")
+    outputs.add_argument(
+        "-o", "--output", type=Path, required=True, metavar="MODEL.hmm", help="a HMMER3 model"
+    )
+    for option, kind, content in (
+        ("alignment", Path, "aligned FASTA"),
+        ("rounds", Path, "the likelihood by round"),
+        ("plot", plot_path, "entropy by column: .png, .svg or .pdf"),
+    ):
+        text = f"{content} (default: MODEL{_SUFFIXES[option]})"
+        outputs.add_argument(f"--{option}", type=kind, metavar="FILE", help=text)
+    outputs.add_argument("--name", help="the model's name (default: MODEL)")
+    method = parser.add_argument_group("method")
+    method.add_argument(
+        "--method", choices=get_args(Method), default=defaults.method, help="default: %(default)s"
+    )
+    method.add_argument(
+        "--plain",
+        action="store_true",
+        help="as published: a flat start, a fixed length, and no priors, weights or flanks",
+    )
+    method.add_argument(
+        "--restarts",
+        type=positive_integer,
+        metavar="N",
+        help=f"default: {defaults.restart_count}; with --plain, 10 for annealing and otherwise 1",
+    )
+    method.add_argument(
+        "--columns", type=positive_integer, metavar="N", help="fix the model's length"
+    )
+    method.add_argument(
+        "--alphabet", choices=list(ALPHABETS), help="default: tell protein from DNA by its letters"
+    )
+    method.add_argument(
+        "--seed",
+        type=int,
+        default=defaults.seed,
+        metavar="N",
+        help="for the random draws (default: %(default)s)",
+    )
+    add_threads(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    settings = _settings(arguments)
+    model_path = arguments.output
+    paths = {option: getattr(arguments, option) for option in _SUFFIXES}
+    if not is_stream(model_path):
+        for option, suffix in _SUFFIXES.items():
+            paths[option] = paths[option] or model_path.parent / (model_path.stem + suffix)
+    check_destinations([model_path, *paths.values()], inputs=[arguments.sequences])
+    name = arguments.name or ("model" if is_stream(model_path) else model_path.stem)
+
+    members, alphabet = read_family(arguments.sequences, arguments.alphabet)
+    family = Family.of_text((member.residues for member in members if member.residues), alphabet)
+    training = train(family, settings, arguments.threads)
+    motifs = conserved_motifs(training.model)
+
+    hmm = calibrated_model(training, name)
+    with opened(model_path) as stream:
+        hmm.write(stream)
+    if paths["alignment"]:
+        write_lines(paths["alignment"], alignment_lines(training.alignment, members))
+    if paths["rounds"]:
+        write_lines(paths["rounds"], round_lines(training))
+    if paths["plot"]:
+        from superfam._train.plots import plot_entropy  # matplotlib is slow to import
+
+        plot_entropy(paths["plot"], hmm.name, training.model, motifs)
+    logger.info(
+        "%s: %d columns from %d %s sequences; conserved motifs: %s",
+        *(hmm.name, training.model.columns, len(family), alphabet.name),
+        ", ".join(f"{start}-{end} {letters}" for start, end, letters in motifs) or "none",
+    )
+
+
+def _settings(arguments: argparse.Namespace) -> TrainingSettings:
+    for option, limit in (("columns", MAX_LENGTH), ("restarts", MAX_RESTARTS)):
+        if (getattr(arguments, option) or 0) > limit:
+            raise UsageError(f"--{option} is at most {limit:,}")
+    if arguments.seed < 0:
+        raise UsageError("--seed must not be negative")
+    return TrainingSettings(
+        method=arguments.method,
+        plain=arguments.plain,
+        restarts=arguments.restarts,
+        columns=arguments.columns,
+        seed=arguments.seed,
+    )

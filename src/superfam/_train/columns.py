@@ -1,0 +1,11 @@
+"""Which columns of an alignment deserve a match state."""
+
+import numpy as np
+
+from superfam._train.alignment import Alignment
+from superfam._train.alphabets import Reals
+
+
+def chosen_columns(alignment: Alignment, weights: Reals, least_occupancy: float) -> Alignment:
+    occupancy = alignment.occupancy(weights)
+    return alignment.with_matches(occupancy >= min(least_occupancy, occupancy.max()))
