@@ -1,6 +1,5 @@
 """Which columns of an alignment deserve a match state."""
 
-import numpy as np
 
 from superfam._train.alignment import Alignment
 from superfam._train.alphabets import Reals
