@@ -1,0 +1,1 @@
+"""Hold domains out of a labelled seed set, and measure how well each method finds them."""
