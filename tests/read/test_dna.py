@@ -72,10 +72,12 @@ def test_dna_is_never_silently_a_protein(proteins, caplog):
         read(f">d\n{dna}\n>p\n{proteins[0]}")
 
 
-def test_a_lone_peptide_of_acgt_is_a_protein_when_told_so(caplog):
-    assert read(">p\nACGT") == []
-    assert "read as DNA" in caplog.text
-    assert read(">p\nACGT", input_type="protein")[0].residues == "ACGT"
+@pytest.mark.parametrize("residues", ["ACGT", "A" * 200, "GGGGS" * 10])
+def test_a_file_that_could_be_either_is_protein_with_a_warning(residues, caplog):
+    assert read(f">p\n{residues}", input_type="protein")[0].residues == residues
+    assert not caplog.messages
+    assert read(f">p\n{residues}")[0].residues == residues
+    assert "look like DNA" in caplog.text
 
 
 def test_raw_records_stay_dna():

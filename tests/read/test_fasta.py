@@ -67,6 +67,10 @@ def test_a_file_as_people_save_it_reads_as_the_clean_one(form, caplog):
     assert not caplog.messages
 
 
+def test_one_latin_1_letter_does_not_spoil_the_utf_8_beside_it():
+    assert read(">a Müller ".encode() + b"\xe9 \x93\nMKLV")[0][2] == "Müller é \u201c"
+
+
 def test_zstd_on_standard_input(tmp_path, monkeypatch):
     pipe = SimpleNamespace(read=io.BytesIO(zstd(CLEAN.encode(), tmp_path)).read)
     monkeypatch.setattr("sys.stdin", SimpleNamespace(buffer=pipe))

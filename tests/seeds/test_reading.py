@@ -65,6 +65,15 @@ def test_a_table_classifies_any_fasta(write):
     ]
 
 
+def test_a_label_spelt_in_two_ways_is_warned_of_but_a_scop_code_has_no_case(write, caplog):
+    fasta = write("s.fa", ">one\nMKLV\n>two\nMRLV\n")
+    seeds = read_seeds(fasta, table=write("t.csv", "id,superfamily\none,a.1.1\ntwo,A.1.1.2\n"))
+    assert [(s.superfamily, s.family) for s in seeds] == [("a.1.1", None), ("a.1.1", "a.1.1.2")]
+    assert not caplog.messages
+    read_seeds(fasta, table=write("t.csv", "id,superfamily\none,tox\ntwo,Tox\n"))
+    assert "line 3: superfamily 'Tox' is not spelt as 'tox' on line 2" in caplog.text
+
+
 def test_a_repeated_id_loses_no_seed(write):
     seeds = read_seeds(write("s.fa", ">d a.1.1.1\nmklv\n>d a.1.1.1\nmrlv\n"))
     assert [seed.id for seed in seeds] == ["d", "d#2"]

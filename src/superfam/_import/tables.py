@@ -5,13 +5,14 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
+from superfam._core.errors import SuperfamError
 from superfam._core.sequences import Seed
-from superfam._read.sheets import Row, read_headless_sheet, read_sheet
+from superfam._read.sheets import NoHeaderError, Row, read_headless_sheet, read_sheet
 from superfam._seeds import classification
 from superfam._seeds.scop import Scop
 
 _MODEL_TAB_COLUMNS = ("id", "superfamily_sunid", "classification", "seed", "superfamily_name")
-_MODEL_TAB_ROW = re.compile(r"\S+\t[0-9]+\t\S+\t\S+(\t|$)")
+_MODEL_TAB_ROW = re.compile(r"\S+\t[0-9]+(\.0)?\t\S+\t\S+(\t|$)")
 _ALIASES = {
     **dict.fromkeys(("model", "model_id", "accession"), "id"),
     **dict.fromkeys(("seed_id", "sid"), "seed"),
@@ -22,11 +23,14 @@ _ALIASES = {
 
 def read_classes(path: Path, scop: Scop) -> dict[str, Seed]:
     """Each model's seed, still without residues, by the table's name for the model."""
-    if rows := read_headless_sheet(path, _MODEL_TAB_COLUMNS, _MODEL_TAB_ROW):
-        rows = list(_with_superfamilies(rows, scop))
-    else:
-        optional = (*classification.TABLE_OPTIONAL, "seed")
+    optional = (*classification.TABLE_OPTIONAL, "seed")
+    try:
         rows = read_sheet(path, classification.TABLE_REQUIRED, optional, aliases=_ALIASES)
+    except NoHeaderError as error:
+        rows = read_headless_sheet(path, _MODEL_TAB_COLUMNS, _MODEL_TAB_ROW)
+        if not rows:
+            raise SuperfamError(f"{error}, or the five columns of model.tab") from error
+        rows = list(_with_superfamilies(rows, scop))
     by_id = classification.by_id(rows)
     seeds = scop.annotated([_seed(row, scop) for row in by_id.values()])
     return dict(zip(by_id, classification.with_group_names(seeds), strict=True))

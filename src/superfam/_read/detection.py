@@ -28,6 +28,8 @@ _ADVICE = {
     "fastq": "FASTQ sequencing reads; assemble them, and give the contigs or proteins as FASTA",
     "gff": "a GFF annotation; give the FASTA file of its proteins or contigs",
     "hmm": "HMMER models, not sequences; `superfam import` makes a library of them",
+    "stockholm": "a Stockholm alignment; give FASTA, or for a seed name this file in the "
+    "alignment column of a classification table",
     "pir": "PIR format; convert it to FASTA",
     "clustal": "a Clustal alignment; save it as aligned FASTA or Stockholm",
 }

@@ -1,7 +1,7 @@
 """Proteins from any sequence file, as a stream."""
 
 import itertools
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from superfam._core.errors import SuperfamError
 from superfam._core.sequences import Protein
@@ -83,8 +83,12 @@ def proteins_among(
     if settings.input_type == "auto":
         sample = _sample(records)
         records = itertools.chain(sample, records)
-        if not _is_mostly_dna([residues for _, _, residues, _ in sample]):
-            return _noting_dna(records, oddities)
+        sequences = [residues for _, _, residues, _ in sample]
+        protein = sum(len(letters) for letters in sequences if not could_be_dna(letters))
+        if not protein and not any(map(is_surely_dna, sequences)):
+            return _noting_dna(records, could_be_dna, oddities)
+        if sum(map(len, filter(is_surely_dna, sequences))) <= protein:
+            return _noting_dna(records, is_surely_dna, oddities)
     from superfam._read.genes import translate_contigs
 
     return translate_contigs(_contigs(records, name), settings, name, oddities)
@@ -105,17 +109,12 @@ def _sample(records: Iterator[Record]) -> list[Record]:
     return sample
 
 
-def _is_mostly_dna(sequences: list[bytes]) -> bool:
-    protein = sum(len(letters) for letters in sequences if not could_be_dna(letters))
-    if not protein:
-        return any(sequences)
-    return sum(map(len, filter(is_surely_dna, sequences))) > protein
-
-
-def _noting_dna(records: Iterable[Record], oddities: Oddities) -> Iterator[Record]:
+def _noting_dna(
+    records: Iterable[Record], is_suspect: Callable[[bytes], bool], oddities: Oddities
+) -> Iterator[Record]:
     # Not an error: the large databases hold a few real proteins of this kind.
     for record in records:
-        if is_surely_dna(record[2]):
+        if record[2] and is_suspect(record[2]):
             oddities.note(Oddity.LIKE_DNA, record[0])
         yield record
 

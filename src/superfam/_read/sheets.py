@@ -4,8 +4,10 @@ import csv
 import difflib
 import logging
 import re
-from collections.abc import Iterator, Mapping, Sequence
+import unicodedata
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 from typing import NoReturn
 
@@ -17,6 +19,10 @@ logger = logging.getLogger("superfam")
 MAX_SHEET_BYTES = 100_000_000
 _DELIMITERS = "\t,;|"
 _MAX_TITLE_LINES = 100
+
+
+class NoHeaderError(SuperfamError):
+    """No line names the required columns."""
 
 
 @dataclass(frozen=True)
@@ -69,11 +75,10 @@ def read_sheet(
 def read_headless_sheet(
     path: Path, columns: Sequence[str], first_row: re.Pattern[str]
 ) -> list[Row]:
-    """A table with fixed `columns` and no header. Empty unless its first row fits `first_row`,
-    in which cells are joined by tabs."""
+    """A table with fixed `columns` and no header, from the first row that fits `first_row`, in
+    which cells are joined by tabs. Empty if none does."""
     lines = read_text(path, MAX_SHEET_BYTES).split("\n")
-    start = next((i for i, line in enumerate(lines) if re.match(r"[^#]*?\w", line)), 0)
-    for delimiter in _DELIMITERS:
+    for start, delimiter in product(range(len(lines[:_MAX_TITLE_LINES])), _DELIMITERS):
         first = [_trimmed(cell) for cell in _loose_cells(lines[start], delimiter)]
         if len(first) > 1 and first_row.match("\t".join(first)):
             return [
@@ -82,6 +87,20 @@ def read_headless_sheet(
                 if any(cells) and not cells[0].startswith("#")
             ]
     return []
+
+
+def warn_of_spellings(rows: Iterable[Row], column: str) -> None:
+    """For a column that sorts rows into groups, where a slip would split a group in silence."""
+    firsts: dict[str, Row] = {}
+    for row in rows:
+        key = unicodedata.normalize("NFKC", row[column]).casefold().rstrip(".")
+        first = firsts.setdefault(key, row)
+        if first[column] != row[column]:
+            logger.warning(
+                "warning: %s: line %d: %s %r is not spelt as %r on line %d, so they count as two",
+                *(row.path, row.line, column, row[column], first[column], first.line),
+            )
+            return
 
 
 def _expanded(text: str) -> Path:
@@ -111,7 +130,7 @@ def _find_header(
                 return number, delimiter, [_trimmed(cell) for cell in cells]
             nearest = max(nearest, found, key=len)
     missing = ", ".join(repr(column) for column in required if column not in nearest)
-    raise SuperfamError(
+    raise NoHeaderError(
         f"{path}: no column headed {missing}; the table needs a header row with "
         f"{', '.join(required)}, separated by tabs, commas or semicolons"
     )

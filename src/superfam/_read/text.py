@@ -32,6 +32,9 @@ _WIDE_ENCODINGS = {
     "utf-16-le": re.compile(rb"(?:[\t-~]\0){2}"),
     "utf-16-be": re.compile(rb"(?:\0[\t-~]){2}"),
 }
+_ESCAPES_AS_WINDOWS_1252 = dict(
+    enumerate(bytes(range(128, 256)).decode("cp1252", "replace"), 0xDC80)
+)
 _DOS_END_OF_FILE = b"\x1a"
 _END_OF_RECORD = re.compile(rb"\n//[ \t]*(?=\n|\Z)")
 
@@ -100,13 +103,11 @@ def terminated_records(blocks: Iterable[bytes], name: str, limit: int) -> Iterat
 
 
 def decode(text: bytes) -> str:
-    """Read each line as UTF-8 or else as Windows-1252, which holds Latin-1's letters."""
+    """Read UTF-8, and whatever is not UTF-8 as Windows-1252, which holds Latin-1's letters."""
     try:
         return text.decode()
     except UnicodeDecodeError:
-        if b"\n" in text:
-            return "\n".join(map(decode, text.split(b"\n")))
-        return text.decode("cp1252", "replace")
+        return text.decode(errors="surrogateescape").translate(_ESCAPES_AS_WINDOWS_1252)
 
 
 def _open(source: Source, stack: ExitStack) -> IO[bytes]:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from superfam._core.sequences import Seed
-from superfam._read.sheets import Row
+from superfam._read.sheets import Row, warn_of_spellings
 
 TABLE_REQUIRED = ("id", "superfamily")
 TABLE_OPTIONAL = ("superfamily_name", "family", "family_name", "description", "superfamily_sunid")
@@ -25,8 +25,8 @@ _NO_NAME = ("", "automated matches")
 def classified(seed_id: str, label: str, *, description: str = "") -> Seed:
     """A seed without residues or names. `label` is a SCOP code or any name for a superfamily."""
     seed = Seed(seed_id, "", label, "", description=description)
-    if code := _SCOP_CODE.fullmatch(label):
-        family = label if int(code["family"] or 0) else None
+    if code := _SCOP_CODE.fullmatch(label.lower()):
+        family = code[0] if int(code["family"] or 0) else None
         return replace(seed, superfamily=code["superfamily"], fold=code["fold"], family=family)
     return seed
 
@@ -36,7 +36,7 @@ def from_astral_header(seed_id: str, header: str) -> Seed | None:
     parts = _ASTRAL_HEADER.fullmatch(header)
     if not parts or not _SCOP_CODE.fullmatch(parts[1].lower()):
         return None
-    return classified(seed_id, parts[1].lower(), description=parts[2])
+    return classified(seed_id, parts[1], description=parts[2])
 
 
 def from_table_row(row: Row) -> Seed:
@@ -49,7 +49,7 @@ def from_table_row(row: Row) -> Seed:
         )
     seed = classified(row["id"], one_line(row["superfamily"]))
     family = one_line(row["family"]) or seed.family
-    if family and _SCOP_CODE.fullmatch(family):
+    if family and _SCOP_CODE.fullmatch(family.lower()):
         in_scop = classified(seed.id, family)
         if seed.fold and in_scop.superfamily != seed.superfamily:
             row.refuse(f"the family {family} is not in the superfamily {seed.superfamily}")
@@ -64,7 +64,10 @@ def from_table_row(row: Row) -> Seed:
     )
 
 
-def by_id(rows: Iterable[Row]) -> dict[str, Row]:
+def by_id(rows: Sequence[Row]) -> dict[str, Row]:
+    warn_of_spellings(
+        (row for row in rows if not _SCOP_CODE.fullmatch(row["superfamily"].lower())), "superfamily"
+    )
     found: dict[str, Row] = {}
     for row in rows:
         first = found.setdefault(row["id"], row)

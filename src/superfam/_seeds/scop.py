@@ -16,6 +16,7 @@ logger = logging.getLogger("superfam")
 
 # ASTRAL writes `g` for a domain of several chains joined, and `e` with a chain for each part.
 _SEVERAL_CHAINS = re.compile(r"[ge](\w{4}\.\w)\w?")
+_CODE_OF_ANY_LEVEL = re.compile(r"[a-z](\.\d+){0,3}|-")
 
 
 class Scop:
@@ -89,11 +90,14 @@ def _records(path: Path, parse: Callable[[str], Any], kind: str) -> Iterator[Any
         line = line.strip()
         if line and not line.startswith("#"):
             try:
-                yield parse(line)
-            except (ValueError, AttributeError) as error:
+                record = parse(line)
+            except (ValueError, AttributeError):
+                record = None
+            if record is None or not _CODE_OF_ANY_LEVEL.fullmatch(record.sccs):
                 raise SuperfamError(
                     f"{path}: line {number}: not a line of SCOP's {kind}: {line[:60]!r}"
-                ) from error
+                )
+            yield record
 
 
 def _sid(seed_id: str) -> str:
