@@ -105,15 +105,20 @@ def spread_by_identity(hits):
 def check(seeds, astral):
     text = astral.read_text()
     classes = dict(line[1:].split()[:2] for line in text.splitlines() if line.startswith(">"))
-    hits = blast(seeds, text, evalue=1)
-    wrong = 0
+    hits = blast(seeds, text, evalue=0.001)
+    right = wrong = 0
     for header in seeds:
         seed, claimed = header.split()[:2]
-        found = classes[hits[seed][0][0]] if hits[seed] else "nothing"
-        if found.split(".")[:3] != claimed.split(".")[:3]:
+        if not hits[seed]:
+            print(f"{seed}: no significant hit, so neither confirmed nor refuted")
+        elif (found := classes[hits[seed][0][0]]).split(".")[:3] == claimed.split(".")[:3]:
+            right += 1
+        else:
             print(f"{seed}: labelled {claimed}, but closest to {found}")
             wrong += 1
-    print(f"{len(seeds) - wrong} of {len(seeds)} seeds are closest to their own superfamily")
+    print(
+        f"of {len(seeds)} seeds, {right} are closest to their own superfamily, {wrong} to another"
+    )
     return 1 if wrong else 0
 
 

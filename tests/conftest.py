@@ -1,12 +1,9 @@
-"""The example, and its library and results, each made once for the whole run."""
-
-from pathlib import Path
+"""The example with its library and results, and a small run of the workflow; each made once."""
 
 import pytest
+from lab import ROOT, Lab
 
 from superfam._cli.main import main
-
-ROOT = Path(__file__).resolve().parent.parent
 
 
 @pytest.fixture(scope="session")
@@ -31,3 +28,22 @@ def example_results(example, example_library, tmp_path_factory):
     proteomes = str(example / "proteomes")
     assert main(["annotate", proteomes, "--library", str(example_library), "-o", str(results)]) == 0
     return results
+
+
+@pytest.fixture(scope="session")
+def finished_lab(tmp_path_factory):
+    """A small run of the workflow, undisturbed. Shared: `lab` is a copy to alter."""
+    lab = Lab.stocked(tmp_path_factory.mktemp("lab"))
+    lab.first_jobs = lab.run("--cores", 1)
+    return lab
+
+
+@pytest.fixture
+def lab(finished_lab, tmp_path):
+    return finished_lab.copy(tmp_path / "lab")
+
+
+@pytest.fixture
+def new_lab(tmp_path):
+    """The inputs of `finished_lab`, with nothing run."""
+    return Lab.stocked(tmp_path / "new")

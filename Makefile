@@ -1,0 +1,38 @@
+# Each target sets up .venv first. It needs Python 3.11 or later, and a C++ compiler.
+PYTHON ?= python3
+# PIP_FLAGS="--constraint envs/requirements.txt" installs the versions that CI uses.
+PIP_FLAGS ?=
+
+BIN := .venv/bin
+PACKAGING := pyproject.toml \
+	$(shell find src/superfam/_kernel -name '*.[ch]pp' -o -name CMakeLists.txt)
+
+.PHONY: example test lint schemas
+
+example: .venv/.installed
+	$(BIN)/superfam run
+
+test: .venv/.installed-dev
+	$(BIN)/pytest $(PYTEST_FLAGS)
+
+lint: .venv/.installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/snakemake --lint
+
+schemas: .venv/.installed
+	$(BIN)/python scripts/write_schemas.py
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
+		{ echo 'superfam needs Python 3.11 or later: make PYTHON=python3.11' >&2; exit 1; }
+	$(PYTHON) -m venv .venv
+
+.venv/.installed: $(PACKAGING) | $(BIN)/pip
+	$(BIN)/pip install --quiet --disable-pip-version-check $(PIP_FLAGS) --editable .
+	touch $@
+
+.venv/.installed-dev: $(PACKAGING) | $(BIN)/pip
+	$(BIN)/pip install --quiet --disable-pip-version-check $(PIP_FLAGS) --editable '.[dev]'
+	touch $@ .venv/.installed

@@ -1,0 +1,31 @@
+# The example: build a small library, and annotate two small proteomes with it.
+# Paths count from the folder in which you run the workflow. README.md here lists every key.
+
+output: results
+
+# To build a library. Each file may be a URL, or {source: PATH_OR_URL, checksum: SHA256_OR_MD5}.
+seeds: example/seeds.fa            # ASTRAL FASTA, or any FASTA with a classification table
+database: example/database.fa.gz   # the proteins that models are grown from
+# classification: my_families.tsv  # columns id and superfamily; may name alignments as seeds
+# scop_des: dir.des.scope.txt      # adds SCOP's names and sunids
+# scop_cla: dir.cla.scope.txt
+
+# Or name a finished library, and nothing is built.
+# library: path/to/library
+
+# A sheet of genomes, or a folder of sequence files. Leave it out to build the library alone.
+genomes: config/genomes.tsv
+
+# Text files beside the Parquet tables: tsv, ass, gff3, interproscan, fasta, matrix.
+exports: [tsv]
+
+assign:
+  evalue: 0.01  # changing it repeats the assignment, not the scan
+
+# curation:
+#   related: [[c.2.1, c.3.1]]  # hits between these are not errors
+#   exclude: [a.4.5]           # seeds, superfamilies or folds to leave out
+
+# jobs:
+#   threads: 8                  # the most that one job uses
+#   residues_per_job: 50000000  # small genomes share a job, and large ones are split

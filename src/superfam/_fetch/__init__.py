@@ -1,0 +1,1 @@
+"""Public data: files named by an address or an accession, downloaded once."""

@@ -1,0 +1,33 @@
+"""provenance.json: what made a result folder."""
+
+import json
+import platform
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from superfam import __version__
+from superfam._core.files import written_whole
+
+FORMAT_VERSION = 1
+
+
+def write_provenance(
+    results: Path,
+    *,
+    config: Mapping[str, Any],
+    inputs: Mapping[str, Any],
+    genomes: Mapping[str, Any],
+    library_checksum: str,
+    versions: Mapping[str, str],
+) -> None:
+    record = {
+        "format_version": FORMAT_VERSION,
+        "config": config,
+        "inputs": inputs,
+        "genomes": genomes,
+        "library_checksum": library_checksum,
+        "versions": {"superfam": __version__, "python": platform.python_version(), **versions},
+    }
+    with written_whole(results / "provenance.json") as scratch:
+        scratch.write_text(json.dumps(record, indent=2) + "\n")

@@ -1,0 +1,65 @@
+"""The genomes of a run, from the sheet or from a folder."""
+
+from dataclasses import dataclass, fields, replace
+from pathlib import Path
+
+from superfam._core.errors import SuperfamError
+from superfam._fetch.locations import Location, is_remote
+from superfam._pipeline.genome_names import fault_of, folded, named_files
+from superfam._read.settings import ReadSettings
+from superfam._read.sheets import Row, read_sheet
+from superfam._read.sources import expand_sources, genome_name
+from superfam._workflow.schema import sheet_schema
+from superfam._workflow.validation import Checker
+
+_ALIASES = {
+    **dict.fromkeys(("path", "file", "fasta", "proteome", "url", "accession"), "source"),
+    **dict.fromkeys(("genome", "sample"), "name"),
+    **dict.fromkeys(("md5", "sha256"), "checksum"),
+}
+
+
+@dataclass(frozen=True)
+class Genome:
+    name: str
+    location: Location
+    reading: ReadSettings
+    group: str | None = None
+
+
+def read_genomes(path: Path, reading: ReadSettings) -> list[Genome]:
+    """A row may override `reading`. A missing file is that genome's fault, not the sheet's."""
+    if path.is_dir():
+        files = named_files(expand_sources([path]))
+        return [Genome(name, Location(str(file)), reading) for name, file in files.items()]
+    schema = sheet_schema()
+    checker = Checker(schema)
+    optional = [column for column in schema["properties"] if column != "source"]
+    genomes: list[Genome] = []
+    lines: dict[str, int] = {}
+    for row in read_sheet(path, ["source"], optional, aliases=_ALIASES):
+        filled = {column: cell for column, cell in row.cells.items() if cell}
+        cells = checker.checked(filled, f"{path}: line {row.line}")
+        location = Location(_source(row), cells.get("checksum"))
+        file = Path(location.file_name if location.is_remote else location.source)
+        name = cells.get("name") or genome_name(file)
+        if fault := fault_of(name):
+            row.refuse(fault)
+        if (first := lines.setdefault(folded(name), row.line)) != row.line:
+            row.refuse(f"the name {name!r} is taken by line {first}; give each genome its own name")
+        own = {f.name: cells[f.name] for f in fields(ReadSettings) if f.name in cells}
+        genomes.append(Genome(name, location, replace(reading, **own), cells.get("group")))
+    if not genomes:
+        raise SuperfamError(f"{path}: no genomes under the header")
+    return genomes
+
+
+def _source(row: Row) -> str:
+    """A path counts from the sheet's folder or, failing that, from the working folder."""
+    if is_remote(row["source"]):
+        return row["source"]
+    try:
+        beside_sheet, here = row.file("source"), Path(row["source"])
+        return str(here.absolute() if here.exists() and not beside_sheet.exists() else beside_sheet)
+    except OSError as error:
+        row.refuse(f"source: {error.strerror}")
