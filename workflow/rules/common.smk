@@ -8,7 +8,7 @@ from superfam._core.library import LIBRARY_FILES
 from superfam._core.summary_tables import COMPARISONS, comparison_path, summary_path
 from superfam._export import FORMATS
 from superfam._workflow.environment import installed_from, shell_prefix
-from superfam._workflow.launch import Run
+from superfam._workflow.launch import Run, refuse
 from superfam._workflow.records import digest, shared_record
 from superfam._workflow.resources import Needs
 from superfam._workflow.schema import SEED_FILES

@@ -84,11 +84,10 @@ def run(arguments: argparse.Namespace) -> None:
         if done:
             write_summaries(results, dict.fromkeys(done))
             write_report(results, library)
-            settings = {"input": reading, "scan": scan, "assign": assign}
+            settings = {"input": asdict(reading), "scan": asdict(scan), "assign": asdict(assign)}
             write_provenance(
                 results,
-                config={"library": str(arguments.library)}
-                | {section: asdict(values) for section, values in settings.items()},
+                config={"library": str(arguments.library), **settings},
                 inputs={},
                 genomes={name: _origin(path, failures.get(name)) for name, path in files.items()},
                 library_checksum=library.checksum,

@@ -9,7 +9,7 @@ import time
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 from superfam._core.errors import SuperfamError
 from superfam._pipeline.findings import conclude, library_line, printable, result_lines
@@ -90,6 +90,11 @@ class Run:
         return lines
 
 
+def refuse(cause: str) -> NoReturn:
+    """Snakemake would answer any other exception with a traceback."""
+    sys.exit(_ERROR + printable(cause))
+
+
 def _config(given: Mapping[str, Any], has_configfile: bool) -> tuple[Config, str]:
     """The default file is an example, so another file replaces it instead of adding to it."""
     if has_configfile or (given and not DEFAULT_CONFIG.exists()):
@@ -129,11 +134,9 @@ def _log_apart_from_snakemake() -> None:
 
 @contextmanager
 def _as_one_line() -> Iterator[None]:
-    """Snakemake would answer any other exception with a traceback."""
     try:
         yield
     except SuperfamError as error:
-        sys.exit(_ERROR + printable(str(error)))
+        refuse(str(error))
     except OSError as error:
-        cause = f"{error.filename}: {error.strerror}" if error.filename else str(error)
-        sys.exit(_ERROR + printable(cause))
+        refuse(f"{error.filename}: {error.strerror}" if error.filename else str(error))

@@ -23,7 +23,7 @@ _HMM_BYTES_PER_COLUMN = 450
 
 
 class Needs:
-    """A method for each kind of job. Its argument is the job's wildcards."""
+    """A method for each kind of job, given the job's wildcards."""
 
     def __init__(self, plan: Plan) -> None:
         self._plan = plan
@@ -36,12 +36,12 @@ class Needs:
         def mem_mb(wildcards: Any, input: Iterable[str], threads: int, attempt: int) -> int:
             _await(input)
             megabytes = _BASE_MEGABYTES + _MEGABYTES_PER_THREAD * threads + need(wildcards)[0]
-            return math.ceil(megabytes * jobs.memory_factor * 2 ** (attempt - 1))
+            return math.ceil(megabytes * jobs.memory_factor * 2.0 ** (attempt - 1))
 
         def runtime(wildcards: Any, input: Iterable[str], threads: int, attempt: int) -> int:
             _await(input)
             minutes = _BASE_MINUTES + need(wildcards)[1] / 60 / threads
-            return math.ceil(minutes * jobs.time_factor * 2 ** (attempt - 1))
+            return math.ceil(minutes * jobs.time_factor * 2.0 ** (attempt - 1))
 
         return {"mem_mb": mem_mb, "runtime": runtime}
 
@@ -61,6 +61,12 @@ class Needs:
         residues = self._residues_in("seeds") + self._residues_in("classification")
         megabytes, seconds = self._growing(residues / 10)
         return megabytes + residues * 2e-3, seconds + 5 * residues**2 / _CELLS_PER_SECOND
+
+    def _benchmark(self, _: Any) -> Need:
+        """The peers cost the most, and jackhmmer holds the database in memory."""
+        database = self._plan.database.stat().st_size
+        seeds = self._plan.config.values["benchmark"]["max_seeds"]
+        return 2000 + database * 4e-6, seeds * (1 + database * 3e-7)
 
     def _split_genome(self, wildcards: Any) -> Need:
         return 1000, self._batch_residues(wildcards) * 1e-5

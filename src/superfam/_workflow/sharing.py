@@ -32,7 +32,7 @@ def seed_shards(seeds: Sequence[Seed], seeds_per_job: int) -> list[SeedShard]:
 
 
 def genome_batches(sizes: Mapping[str, int], residues_per_job: int, *, scan: bool) -> list[Batch]:
-    """Neighbours in the sheet stay together: they tend to share proteins, which are scanned once."""
+    """Neighbours in the sheet stay together, since the proteins they share are scanned once."""
     batches: list[Batch] = []
     shared: Batch | None = None
     for name, residues in sizes.items():

@@ -7,7 +7,7 @@ from superfam._core.errors import SuperfamError
 from superfam._fetch.locations import Location, is_remote
 from superfam._pipeline.genome_names import fault_of, folded, named_files
 from superfam._read.settings import ReadSettings
-from superfam._read.sheets import Row, read_sheet
+from superfam._read.sheets import Row, read_sheet, warn_of_spellings
 from superfam._read.sources import expand_sources, genome_name
 from superfam._workflow.schema import sheet_schema
 from superfam._workflow.validation import Checker
@@ -37,7 +37,9 @@ def read_genomes(path: Path, reading: ReadSettings) -> list[Genome]:
     optional = [column for column in schema["properties"] if column != "source"]
     genomes: list[Genome] = []
     lines: dict[str, int] = {}
-    for row in read_sheet(path, ["source"], optional, aliases=_ALIASES):
+    rows = read_sheet(path, ["source"], optional, aliases=_ALIASES)
+    warn_of_spellings(rows, "group")
+    for row in rows:
         filled = {column: cell for column, cell in row.cells.items() if cell}
         cells = checker.checked(filled, f"{path}: line {row.line}")
         location = Location(_source(row), cells.get("checksum"))
