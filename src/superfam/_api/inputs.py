@@ -9,6 +9,7 @@ from typing import Any, Protocol, TypeAlias
 
 from superfam._core.errors import SuperfamError
 from superfam._core.sequences import Protein
+from superfam._pipeline.genome_names import named_files
 from superfam._read import fasta
 from superfam._read.oddities import Oddities
 from superfam._read.record import Record
@@ -16,7 +17,6 @@ from superfam._read.sequences import (
     InMemory,
     ReadSettings,
     expand_sources,
-    genome_name,
     numbered_proteins,
     protein_records,
     proteins_among,
@@ -52,13 +52,13 @@ def genomes_of(inputs: Inputs, settings: ReadSettings) -> dict[str, Iterator[Pro
             paths.append(Path(item).expanduser())
         else:
             in_memory.append(item)
+    files = named_files(expand_sources(paths))
+    if in_memory and _IN_MEMORY in files:
+        raise SuperfamError(
+            f"{files[_IN_MEMORY]}: named like the sequences in memory; annotate it apart"
+        )
     genomes = {_IN_MEMORY: _proteins(in_memory, settings)} if in_memory else {}
-    for path in expand_sources(paths):
-        name = genome_name(path)
-        if name in genomes:
-            raise SuperfamError(f"{path}: another input is named {name!r} too; annotate them apart")
-        genomes[name] = read_proteins(path, settings)
-    return genomes
+    return genomes | {name: read_proteins(path, settings) for name, path in files.items()}
 
 
 def _items(inputs: Any) -> Iterable[Any]:

@@ -15,7 +15,7 @@ from superfam._core.columns import table_from_rows
 from superfam._core.parallel import usable_cpus
 from superfam._core.settings import AssignSettings, ScanSettings
 from superfam._core.tables import DOMAINS, PROTEINS
-from superfam._pipeline.annotating import annotate_proteins
+from superfam._pipeline.annotating import annotate_proteins, wide_enough
 from superfam._read.settings import GENETIC_CODES, InputType, ReadSettings
 from superfam._scan.scanner import Scanner
 
@@ -70,8 +70,8 @@ class Library:
         _check_choice("genetic_code", genetic_code, GENETIC_CODES)
 
         read = ReadSettings(input_type=input_type, genetic_code=genetic_code, six_frames=six_frames)
-        scan = ScanSettings(exhaustive=exhaustive, max_evalue=max(evalue, ScanSettings.max_evalue))
         assign = AssignSettings(evalue=evalue, method=method, overlap_rule=overlap_rule)
+        scan = wide_enough(ScanSettings(exhaustive=exhaustive), assign)
         blocks = [(table_from_rows(DOMAINS, ()), table_from_rows(PROTEINS, ()))]
         with file_errors_as_ours():
             scanner = self._scanner(scan, threads or usable_cpus())

@@ -22,7 +22,7 @@ class Annotation:
     proteins: pa.Table
 
     def __repr__(self) -> str:
-        counts = f"{self.domains.num_rows} domains in {self.proteins.num_rows} proteins"
+        counts = f"domains={self.domains.num_rows}, proteins={self.proteins.num_rows}"
         return f"<{type(self).__name__}: {counts}>"
 
 

@@ -1,10 +1,14 @@
 """`superfam import`."""
 
 import argparse
+import logging
 from pathlib import Path
 
 from superfam._cli.options import add_threads
 from superfam._import import import_library
+from superfam._pipeline.findings import library_line, printable
+
+logger = logging.getLogger("superfam")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -34,3 +38,4 @@ def run(arguments: argparse.Namespace) -> None:
         scop_cla=arguments.scop_cla,
         threads=arguments.threads,
     )
+    logger.info("%s", printable(library_line(arguments.output)))

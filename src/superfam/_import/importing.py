@@ -11,8 +11,10 @@ from superfam._build.imported import write_imported_library
 from superfam._core.alphabet import decode
 from superfam._core.errors import SuperfamError
 from superfam._core.files import sha256
+from superfam._core.library import LIBRARY_FILES
 from superfam._core.sequences import Seed
 from superfam._import.tables import read_classes
+from superfam._pipeline.output_folder import claimed, refuse_foreign
 from superfam._read.fasta import place
 from superfam._read.models import HMM, read_models
 from superfam._read.text import name_of
@@ -31,15 +33,17 @@ def import_library(
     scop_cla: Path | None = None,
     threads: int = 1,
 ) -> None:
+    refuse_foreign(folder, LIBRARY_FILES)
     classes = read_classes(table, Scop(scop_des, scop_cla))
+    classified = list(_classified_models(models, table, classes))
     inputs = {"models": models, "table": table, "scop_des": scop_des, "scop_cla": scop_cla}
     # A pipe can be read only once, and so goes without a checksum.
     checksums = {key: sha256(path) for key, path in inputs.items() if path and path.is_file()}
-    classified = classified_models(models, table, classes)
-    write_imported_library(folder, classified, {"inputs": checksums}, threads)
+    with claimed(folder, LIBRARY_FILES):
+        write_imported_library(folder, classified, {"inputs": checksums}, threads)
 
 
-def classified_models(
+def _classified_models(
     path: Path, table: Path, classes: Mapping[str, Seed]
 ) -> Iterator[tuple[str, Seed, HMM]]:
     keys = {_without_zeros(key): key for key in classes} | {key: key for key in classes}
@@ -50,7 +54,8 @@ def classified_models(
         if records.setdefault(model.name, record) != record:
             raise SuperfamError(f"{where}: record {records[model.name]} has the same NAME")
         _check(model, where)
-        key = next((keys[name] for name in _names(model) if name in keys), None)
+        key = keys.get(model.name) or keys.get(_without_zeros(model.name))
+        key = key or _key_by_accession(model.accession or "", classes)
         if key is None:
             raise SuperfamError(f"{where}: {table} has no row for this model's NAME or ACC")
         unused.pop(key, None)
@@ -69,9 +74,13 @@ def classified_models(
         )
 
 
-def _names(model: HMM) -> list[str]:
-    accession = model.accession or ""
-    return [model.name, _without_zeros(model.name), accession, accession.partition(".")[0]]
+def _key_by_accession(accession: str, classes: Mapping[str, Seed]) -> str | None:
+    """With or without its version. SUPERFAMILY's is a sunid, and may equal another model's id."""
+    for key in (accession, accession.partition(".")[0]):
+        if key in classes:
+            sunid = classes[key].superfamily_sunid
+            return None if key.isdecimal() and sunid not in (None, int(key)) else key
+    return None
 
 
 def _without_zeros(name: str) -> str:
