@@ -34,12 +34,20 @@ def genomes_in(results: Path, wanted: Sequence[str] = ()) -> list[str]:
     return present
 
 
-def proteins_with_domains(results: Path, genome: str) -> Iterator[tuple[Row, list[Row]]]:
+def proteins_with_domains(
+    results: Path,
+    genome: str,
+    *,
+    protein_columns: Sequence[str] | None = None,
+    domain_columns: Sequence[str] | None = None,
+) -> Iterator[tuple[Row, list[Row]]]:
     """Every protein in input order, with its domains, in little memory."""
+    protein_columns = protein_columns and sorted({"record", "domains", *protein_columns})
+    domain_columns = domain_columns and sorted({"record", *domain_columns})
     path = genome_path(results, genome, "domains")
     mismatch = SuperfamError(f"{path}: does not match proteins.parquet; annotate the genome again")
-    domains = rows_of(path)
-    for protein in rows_of(genome_path(results, genome, "proteins")):
+    domains = rows_of(path, domain_columns)
+    for protein in rows_of(genome_path(results, genome, "proteins"), protein_columns):
         own = list(islice(domains, protein["domains"]))
         if [domain["record"] for domain in own] != [protein["record"]] * protein["domains"]:
             raise mismatch
