@@ -18,7 +18,7 @@ from superfam._core.alphabet import encode
 from superfam._core.errors import SuperfamError
 from superfam._core.files import written_whole
 from superfam._core.windows import WINDOW, window_starts
-from superfam._kernel.packing import Sequences
+from superfam._kernel.packing import Integers, Sequences
 from superfam._read.sequences import ReadSettings, read_proteins
 
 _SECTIONS = ("bounds", "offsets", "name_bounds", "names")
@@ -73,8 +73,9 @@ class Database:
         self.checksum: str = digest.hex()
         self.residue_count: int = residue_count
 
-    def names_of(self, stretches: np.typing.NDArray[np.int64]) -> list[str]:
-        """`id/start-end` for rows of (start, end) in the residues."""
+    def names_of(self, starts: Integers, ends: Integers) -> list[str]:
+        """`id/start-end` for stretches of the residues."""
+        stretches = np.column_stack([starts, ends])
         windows = np.searchsorted(self.sequences.bounds, stretches[:, 0], side="right") - 1
         places = stretches + (self._offsets[windows] - self.sequences.bounds[windows])[:, None]
         columns = (self._name_bounds[windows], self._name_bounds[windows + 1], *places.T)

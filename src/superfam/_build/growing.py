@@ -10,25 +10,28 @@ from superfam._build.database import Database
 from superfam._build.recipes import Recipe, bits_for
 from superfam._build.search import Ranking, ranked, search_database
 from superfam._core.alignment import Alignment
-from superfam._core.alphabet import UNKNOWN, encode
+from superfam._core.alphabet import encode
 from superfam._core.parallel import ordered_map
-from superfam._core.scores import composition_cost, length_cost
+from superfam._core.scores import bit_scores, length_cost, reverse_scores
 from superfam._core.sequences import Seed
 from superfam._core.settings import BuildSettings
-from superfam._kernel.gapped import Occurrences, decode, forward, tasks_of
+from superfam._core.sieve import gapped_locations, gapped_surprise
+from superfam._kernel.gapped import Occurrences, decode, tasks_of
 from superfam._kernel.packing import Integers, Parameters, Profiles, Sequences
 
 _WIDE_SET_PER_ROW = 6  # the wide set's cap, in multiples of the alignment's
 _BITS_PER_STRICTNESS = 12.0
 _COVERAGE_PER_STRICTNESS = 0.2
 _THINNING_STEP = 0.1
+_CHEAP_SCORE_SLACK = 5.0  # the best path alone can undersell a remote homologue
+_SURE_SURPRISE = 30.0
 
 
 @dataclass(frozen=True)
 class Grown:
     parameters: Parameters
     alignment: Alignment
-    names: list[str]  # of the alignment's rows
+    rows: list[tuple[str, str]]  # the alignment's, named, as A2M
 
 
 def grow(
@@ -79,9 +82,10 @@ class _Growth:
     ) -> None:
         self._database, self._recipe, self._settings = database, recipe, settings
         self._strictness, self._seed = strictness, seed
-        self._core = Alignment.of_a2m([seed.residues, *(row for _, row in seed.members)])
+        self._core_rows = [seed.residues, *(row for _, row in seed.members)]
+        self._core = Alignment.of_a2m(self._core_rows)
         self._alignment = self._core
-        self._stretches = np.empty((0, 2), np.int64)  # of the database, for rows after the core
+        self._found = Occurrences.joined([])  # in the database, for rows after the core
         self._wide: Integers = np.empty(0, np.int64)
         self._ranking: Ranking | None = None  # of the wide set, while it is of the current model
         self._recruited: set[int] = set()
@@ -90,26 +94,27 @@ class _Growth:
         self.parameters = self._estimator(self._alignment)
 
     def take_wide_set(self, ranking: Ranking) -> None:
-        sequences, bits = ranking
-        wide = bits >= bits_for(self._recipe.wide_evalue, len(self._database.sequences))
+        sequences, surprise = ranking
+        wide = surprise >= np.log2(len(self._database.sequences) / self._recipe.wide_evalue)
         self._wide = sequences[wide]
-        self._ranking = self._wide, bits[wide]
+        self._ranking = self._wide, surprise[wide]
         self.changed_since_search = False
 
     def run_round(self, number: int) -> None:
         recipe, size = self._recipe, len(self._database.sequences)
         threshold = recipe.threshold(number, size) + _BITS_PER_STRICTNESS * self._strictness
-        sequences, bits = self._rank_wide_set()
-        close = bits_for(recipe.close_evalue, size) if number == 0 else -np.inf
-        candidates = sequences[bits >= max(threshold, close)]
+        if number == 0:
+            threshold = max(threshold, bits_for(recipe.close_evalue, size))
+        sequences, surprise = self._rank_wide_set()
+        candidates = sequences[surprise >= min(_SURE_SURPRISE, threshold - _CHEAP_SCORE_SLACK)]
         estimator = recipe.estimator(number + 1)
         if self._recruited.issuperset(candidates.tolist()) and estimator is self._estimator:
             return
         self._recruited = set(candidates.tolist())
         # Early rounds only steer the search, for which a sample of a large family will do.
         last = number + 1 == self._settings.rounds
-        sample = _evenly(candidates, max(self._settings.max_depth * (4 if last else 1) // 2, 1))
-        self._rebuild(*self._recruits(sample, threshold))
+        sample = _remote_first(candidates, self._settings.max_depth * (6 if last else 2) // 4 + 1)
+        self._rebuild(self._recruits(sample, threshold))
         self._estimator = estimator
         self.parameters = estimator(self._alignment)
         self._ranking = None
@@ -118,44 +123,47 @@ class _Growth:
     def finished(self) -> Grown:
         final = self._recipe.final_estimator
         names = [self._seed.id, *(name for name, _ in self._seed.members)]
+        names += self._database.names_of(self._found.rows["start"], self._found.rows["end"])
+        residues = self._database.sequences.residues
+        rows = self._core_rows + self._found.a2m_rows(residues, len(self.parameters), coded=True)
         return Grown(
             self.parameters if final is self._estimator else final(self._alignment),
             self._alignment,
-            names + self._database.names_of(self._stretches),
+            list(zip(names, rows, strict=True)),
         )
 
     def _rank_wide_set(self) -> Ranking:
         if self._ranking is None:
             database = self._database.sequences
             tasks = tasks_of(0, database, self._wide)
-            scores = forward(Profiles.of([self.parameters]), database.residues, tasks)
-            bits = scores - length_cost(tasks[:, 2] - tasks[:, 1])
-            self._ranking = ranked(self._wide, bits, len(bits))
+            profiles = Profiles.of([self.parameters])
+            found = gapped_surprise(profiles, gapped_locations(profiles), database.residues, tasks)
+            self._ranking = ranked(self._wide, found, len(found))
         return self._ranking
 
-    def _recruits(self, candidates: Integers, threshold: float) -> tuple[Alignment, Integers]:
+    def _recruits(self, candidates: Integers, threshold: float) -> Occurrences:
         """Each domain is judged by its own score, never by its sequence's."""
         recipe, database = self._recipe, self._database.sequences
         tasks = tasks_of(0, database, candidates)
-        costs = length_cost(tasks[:, 2] - tasks[:, 1])
+        lengths = tasks[:, 2] - tasks[:, 1]
+        least = threshold + length_cost(lengths)
         profiles, length = Profiles.of([self.parameters]), len(self.parameters)
-        found = decode(profiles, database.residues, tasks, threshold + costs, recipe.confidence)
-        rows = found.rows
-        bits = rows["score"] - costs[rows["task"]] - composition_cost(rows["bias"])
+        found = decode(profiles, database.residues, tasks, least, recipe.confidence)
+        bits = bit_scores(found, lengths)
         coverage = recipe.least_coverage + _COVERAGE_PER_STRICTNESS * self._strictness
         passed = np.flatnonzero(
             (bits >= threshold)
-            & (rows["score"] - rows["reverse"] >= threshold - recipe.reverse_slack)
+            & (reverse_scores(found) >= threshold - recipe.reverse_slack)
             & (found.spans >= coverage * length)
         )
         best_first = passed[np.argsort(-bits[passed], kind="stable")]
-        found = found.where(_evenly(best_first, 4 * self._settings.max_depth))
-        stretches = np.column_stack([found.rows["start"], found.rows["end"]])
-        return Alignment.of_occurrences(found, database.residues, length), stretches
+        return found.where(_evenly(best_first, 4 * self._settings.max_depth))
 
-    def _rebuild(self, recruits: Alignment, stretches: Integers) -> None:
+    def _rebuild(self, found: Occurrences) -> None:
+        residues = self._database.sequences.residues
+        recruits = Alignment.of_occurrences(found, residues, len(self.parameters))
         if self._seed.members and not self._settings.fixed_core:
-            self._core = self._realigned_core()
+            self._realign_core()
         core = len(self._core)
         room = max(self._settings.max_depth - core, 0)
         identity = self._recipe.max_identity
@@ -168,25 +176,36 @@ class _Growth:
                 break
         kept = _evenly(kept, room)
         self._alignment = self._core + recruits.where(kept)
-        self._stretches = stretches[kept]
+        self._found = found.where(kept)
 
-    def _realigned_core(self) -> Alignment:
+    def _realign_core(self) -> None:
         """A member keeps its row unless the model aligns nearly as many of its residues."""
         members = Sequences.of([encode(row.replace("-", "")) for _, row in self._seed.members])
         tasks = tasks_of(0, members, np.arange(len(members)))
         profiles = Profiles.of([self.parameters])
-        found: Occurrences = decode(profiles, members.residues, tasks, np.zeros(len(tasks)), 0.1)
+        found = decode(profiles, members.residues, tasks, np.zeros(len(tasks)), 0.1)
         found = found.where(np.argsort(found.rows["score"], kind="stable"))
-        realigned = Alignment.of_occurrences(found, members.residues, len(self.parameters))
-        symbols, inserts = self._core.symbols.copy(), self._core.inserts.copy()
-        filled = (symbols < UNKNOWN).sum(axis=1)
-        for new, row in enumerate(found.rows["task"] + 1):
-            if (realigned.symbols[new] < UNKNOWN).sum() >= 0.9 * filled[row]:
-                symbols[row], inserts[row] = realigned.symbols[new], realigned.inserts[new]
-        return Alignment(symbols, inserts)
+        rows = found.a2m_rows(members.residues, len(self.parameters), coded=True)
+        for row, member in zip(rows, found.rows["task"].tolist(), strict=True):
+            if _matches(row) >= 0.9 * _matches(self._seed.members[member][1]):
+                self._core_rows[member + 1] = row
+        self._core = Alignment.of_a2m(self._core_rows)
+
+
+def _matches(row: str) -> int:
+    return sum(map(str.isupper, row))
 
 
 def _evenly(values: Integers, most: int) -> Integers:
     if len(values) <= most:
         return values
     return values[np.arange(most) * len(values) // max(most, 1)]
+
+
+def _remote_first(best_first: Integers, most: int) -> Integers:
+    """A sample that is denser at the weak end, where the sequences differ most."""
+    if len(best_first) <= most:
+        return best_first
+    steps = np.arange(most)
+    skipped = (len(best_first) - most) * steps * (2 * most - steps) // (most * most)
+    return best_first[steps + skipped]

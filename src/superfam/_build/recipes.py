@@ -23,7 +23,7 @@ class Recipe:
     final_estimator: Estimator
     evalues: tuple[float, ...] = ()  # a recruit's threshold against the database,
     nats: tuple[float, ...] = ()  # or as a score
-    close_evalue: float = math.inf  # the first round sees only sequences this close
+    close_evalue: float = 1e9  # the first round takes only sequences this close
     wide_evalue: float = 500
     fresh_searches: tuple[int, ...] = ()  # later rounds, from 0, that search the whole database
     chance_passes: int = 2000  # unrelated sequences let through the filter in such a search

@@ -2,32 +2,30 @@
 
 import numpy as np
 
-from superfam._core.decoys import filter_limits, filter_locations
 from superfam._core.parallel import ordered_map
-from superfam._core.scores import length_cost
-from superfam._kernel.gapped import forward, tasks_of
+from superfam._core.sieve import Sieve, gapped_surprise
+from superfam._kernel.gapped import tasks_of
 from superfam._kernel.packing import Integers, Profiles, Reals, Sequences
-from superfam._kernel.ungapped import FilterTable
 
-_BLOCK_RESIDUES = 4_000_000
+_BLOCK_RESIDUES = 6_000_000
 _LEAST_PASS_RATE = 0.001
 
-Ranking = tuple[Integers, Reals]  # sequences, best first, and their bit scores
+Ranking = tuple[Integers, Reals]  # sequences, best first, and the surprise of their gapped scores
 
 
 def search_database(
     profiles: Profiles, database: Sequences, chance_passes: int, most: int, threads: int
 ) -> list[Ranking]:
     """The `most` best sequences for each model, of those that pass the filter."""
-    table = FilterTable.of(profiles)
+    sieve = Sieve.of(profiles)
     pass_rate = max(chance_passes / len(database), _LEAST_PASS_RATE)
-    limits = filter_limits(filter_locations(table, len(profiles)), pass_rate)
+    locations = sieve.locations[:, 1]
 
     def search_block(block: tuple[int, int]) -> tuple[Integers, Ranking]:
-        passes = table.passes(database.part(*block), limits)
+        passes = sieve.ungapped(database.part(*block), pass_rate)
         chosen = passes["sequence"].astype(np.int64) + block[0]
         tasks = tasks_of(passes["model"], database, chosen)
-        bits = forward(profiles, database.residues, tasks) - length_cost(tasks[:, 2] - tasks[:, 1])
+        bits = gapped_surprise(profiles, locations, database.residues, tasks)
         return np.searchsorted(tasks[:, 0], np.arange(len(profiles) + 1)), (chosen, bits)
 
     best: list[Ranking] = [(np.empty(0, np.int64), np.empty(0))] * len(profiles)

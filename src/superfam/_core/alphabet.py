@@ -35,6 +35,7 @@ def _encoding() -> bytes:
 
 _ENCODING = _encoding()
 _DECODING = _LETTERS.encode().ljust(256, b"X")
+ASCII = np.frombuffer(_DECODING, dtype=np.uint8)  # of each code
 
 
 def encode(residues: str) -> Codes:

@@ -8,6 +8,8 @@ from typing import Any, Literal, TypeVar
 
 Value = TypeVar("Value")
 
+SUPPORT_EVALUE = 10.0  # hits up to this add to the evidence for their superfamily
+
 
 def setting(default: Value, description: str, **limits: Any) -> Value:
     return field(default=default, metadata={"description": description, **limits})
@@ -45,7 +47,7 @@ class CurationSettings:
 @dataclass(frozen=True, kw_only=True)
 class ScanSettings:
     exhaustive: bool = setting(False, "Score and align every model, with no short cut.")
-    max_evalue: float = setting(10.0, "Keep raw hits up to this E-value.", exclusiveMinimum=0)
+    max_evalue: float = setting(SUPPORT_EVALUE, "Keep raw hits up to this E-value.", minimum=10)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -65,6 +65,8 @@ RELATED = pa.schema(
     {"superfamily": _TEXT, "other": _TEXT, "source": _TEXT, "models": _INT, "evalue": _REAL}
 )
 
+ALIGNMENTS = pa.schema({"model_id": _TEXT, "name": _TEXT, "row": _TEXT})  # rows are A2M
+
 HITS = pa.schema(
     {
         "record": _LONG,
@@ -77,6 +79,22 @@ HITS = pa.schema(
         "bit_score": _REAL,
         "reverse_score": _REAL,
         "alignment": _TEXT,
+    }
+)
+
+SCORES = pa.schema(
+    {
+        "seed_id": _TEXT,
+        "sequence_id": _TEXT,
+        "evalue": _REAL,
+        "bit_score": _REAL,
+        "reverse_score": _REAL,
+        "superfamily": _TEXT,
+        "model_id": _TEXT,
+        "start": _INT,
+        "end": _INT,
+        "model_start": _INT,
+        "model_end": _INT,
     }
 )
 

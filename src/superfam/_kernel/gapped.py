@@ -1,18 +1,20 @@
 """Gapped scores and alignments of chosen pairs of model and stretch of residues."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from superfam._core.alphabet import BACKGROUND, Codes
+from superfam._core.alphabet import ASCII, BACKGROUND, Codes
 from superfam._kernel.native import native
 from superfam._kernel.packing import Integers, Profiles, Reals, Sequences, bounds_of, ranges
 
 _PLACES = ("task", "start", "end", "model_start", "model_end", "path")
 OCCURRENCE = np.dtype(
-    [(name, np.int64) for name in _PLACES] + [(name, float) for name in ("score", "reverse", "bias")]
+    [(name, np.int64) for name in _PLACES]
+    + [(name, float) for name in ("score", "reverse", "bias")]
 )
 
 
@@ -47,6 +49,35 @@ class Occurrences:
         offsets = self.paths[ranges(self.rows["path"], self.spans)]
         places = np.where(offsets < 0, -1, offsets + self.rows["start"][owners])
         return owners, ranges(self.rows["model_start"], self.spans), places
+
+    def alignments(self, letters: NDArray[np.uint8], *, coded: bool = False) -> list[str]:
+        """Upper case for a match, lower case for an insert, `-` for a delete.
+
+        `letters` are upper-case ASCII, or `coded` residues. A stop is written as `*` or, since
+        that has no lower case, as `x` in an insert.
+        """
+        starts, sizes = self.rows["start"], self.rows["end"] - self.rows["start"]
+        owners, _, places = self.cells()
+        upper = letters[ranges(starts, sizes)]
+        upper = ASCII[upper] if coded else upper
+        text = np.where(upper == ord("*"), ord("x"), upper | 0x20).astype(np.uint8)
+        origins, deleted = bounds_of(sizes), places < 0
+        in_text = np.where(deleted, -1, places + (origins[:-1] - starts)[owners])
+        text[in_text[~deleted]] = upper[in_text[~deleted]]
+        text = np.insert(text, np.maximum.accumulate(in_text)[deleted] + 1, ord("-"))
+        bounds = origins + bounds_of(np.bincount(owners[deleted], minlength=len(self)))
+        whole = text.tobytes().decode()
+        return [whole[first:end] for first, end in pairwise(bounds.tolist())]
+
+    def a2m_rows(
+        self, letters: NDArray[np.uint8], length: int, *, coded: bool = False
+    ) -> list[str]:
+        """The same, with every column of the model."""
+        ends = self.rows[["model_start", "model_end"]].tolist()
+        return [
+            "-" * first + text + "-" * (length - end)
+            for text, (first, end) in zip(self.alignments(letters, coded=coded), ends, strict=True)
+        ]
 
 
 def tasks_of(models: NDArray[Any] | int, sequences: Sequences, chosen: NDArray[Any]) -> Integers:

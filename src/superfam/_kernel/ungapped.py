@@ -82,8 +82,12 @@ def column_scores(parameters: Parameters) -> NDArray[np.int8]:
 
 
 def handicaps(sequences: Sequences) -> NDArray[np.int8]:
+    return handicaps_for(sequences.lengths)
+
+
+def handicaps_for(lengths: NDArray[Any]) -> NDArray[np.int8]:
     """Twice the length gives twice the chances, which is worth a bit."""
-    doublings = np.log2(np.maximum(sequences.lengths, _SHORTEST) / _SHORTEST)
+    doublings = np.log2(np.maximum(lengths, _SHORTEST) / _SHORTEST)
     return np.rint(UNITS_PER_BIT * doublings).astype(np.int8)
 
 

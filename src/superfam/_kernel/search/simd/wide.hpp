@@ -41,19 +41,33 @@ ALWAYS_INLINE uint64_t above(Wide a, float limit) {
     return lanes;
 }
 
+// A register's worth of the values in `low` and then `high`, from the Nth on.
+template <int N>
+ALWAYS_INLINE Real straddle(Real low, [[maybe_unused]] Real high) {
+    if constexpr (N == 0) {
+        return low;
+    } else {
+#if defined(ISA_AVX512)
+        return Real(_mm512_alignr_epi32(__m512i(high), __m512i(low), N));
+#elif defined(ISA_AVX2)
+        const Real middle = _mm256_permute2f128_ps(low, high, 0x21);
+        if (N == 4) return middle;
+        return Real(N < 4 ? _mm256_alignr_epi8(__m256i(middle), __m256i(low), N % 4 * 4)
+                          : _mm256_alignr_epi8(__m256i(high), __m256i(middle), N % 4 * 4));
+#elif defined(ISA_NEON)
+        return vextq_f32(low, high, N);
+#endif
+    }
+}
+
 // Moves each value N lanes up, or down if N is negative, and fills with zeros.
 template <int N>
 ALWAYS_INLINE Wide shift(Wide a) {
-#if defined(ISA_AVX512)
-    __m512i bits = _mm512_castps_si512(a.part[0]), zero = _mm512_setzero_si512();
-    a.part[0] = _mm512_castsi512_ps(N > 0 ? _mm512_alignr_epi32(bits, zero, -N & 15)
-                                          : _mm512_alignr_epi32(zero, bits, -N & 15));
-    return a;
-#else
-    float padded[3 * kLanes] = {};
-    a.to(padded + kLanes);
-    return Wide(padded + kLanes - N);
-#endif
+    constexpr int kWhole = (kLanes - N) / kReals - kParts, kRest = (kLanes - N) % kReals;
+    auto part = [&](int p) { return 0 <= p && p < kParts ? a.part[p] : Real{}; };
+    Wide moved;
+    EACH_PART moved.part[p] = straddle<kRest>(part(p + kWhole), part(p + kWhole + 1));
+    return moved;
 }
 
 ALWAYS_INLINE float sum(Wide a) {
@@ -61,7 +75,7 @@ ALWAYS_INLINE float sum(Wide a) {
     a = a + shift<-4>(a);
     a = a + shift<-2>(a);
     a = a + shift<-1>(a);
-    return load<float>(a.part);
+    return load<float>(&a.part[0]);
 }
 
 }  // namespace superfam::ISA

@@ -1,0 +1,1 @@
+"""From overlapping hits to domains."""

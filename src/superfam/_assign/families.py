@@ -1,0 +1,57 @@
+"""A domain's family and closest seed, from the columns that it shares with each seed."""
+
+import string
+from dataclasses import dataclass
+from functools import cache
+from importlib.resources import files
+
+import numpy as np
+
+from superfam._assign.candidates import Candidate
+from superfam._core.alphabet import ABSENT, GAP, UNKNOWN, encode
+from superfam._core.library import Library
+from superfam._kernel.packing import Reals
+
+_NO_INSERTS = str.maketrans("", "", string.ascii_lowercase)
+_GAP_SCORE = -1.0  # where just one of the two skips a column
+_SHARED_SCORE = 0.5  # BLOSUM62 expects remote homologues to score below zero
+_SCORE_PER_BIT = 8.0  # columns are far from independent
+_NEW_FAMILY_SCORE = 0.5  # a column: about what a seed of another family reaches
+
+
+@dataclass(frozen=True)
+class Kinship:
+    """Seeds are given by their models' rows."""
+
+    identity_to_seed: float
+    closest: int
+    family_of: int | None
+    family_evalue: float | None  # the odds against that family
+
+
+def kinship(domain: Candidate, library: Library) -> Kinship:
+    kin, families = library.kin(domain.model), library.column("family")
+    own = encode(domain.alignment.translate(_NO_INSERTS))
+    theirs = kin.symbols[:, domain.model_start - 1 : domain.model_end]
+    identity = round(np.count_nonzero((theirs[0] == own) & (own < UNKNOWN)) / domain.size, 4)
+    scores = _scores()[theirs, own].sum(axis=1)
+    ranked = sorted(zip(scores.tolist(), kin.models.tolist(), strict=True), key=lambda s: -s[0])
+    best: dict[str, tuple[float, int]] = {}
+    for score, model in ranked:
+        if families[model] is not None:
+            best.setdefault(families[model], (score, model))
+    if not best:
+        return Kinship(identity, ranked[0][1], None, None)
+    (top, model), *others = best.values()
+    rivals = [score for score, _ in others] + [_NEW_FAMILY_SCORE * domain.size]
+    odds = sum(2 ** min((score - top) / _SCORE_PER_BIT, 20) for score in rivals)
+    return Kinship(identity, ranked[0][1], model, float(f"{max(odds, 1e-300):.3g}"))
+
+
+@cache
+def _scores() -> Reals:
+    scores = np.zeros((ABSENT + 1, ABSENT + 1))
+    with (files("superfam") / "_data" / "blosum62.tsv").open() as stream:
+        scores[:UNKNOWN, :UNKNOWN] = np.loadtxt(stream) + _SHARED_SCORE
+    scores[GAP, :UNKNOWN] = scores[:UNKNOWN, GAP] = _GAP_SCORE
+    return scores

@@ -1,0 +1,52 @@
+"""A library of models that were made elsewhere."""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+from pyhmmer.plan7 import HMM
+
+from superfam._build.writing import Entry, write_library
+from superfam._core.calibration import calibrate
+from superfam._core.hmmer import calibrated, parameters_of
+from superfam._core.sequences import Seed
+from superfam._core.tables import RELATED, SEEDS
+
+
+def write_imported_library(
+    folder: Path,
+    models: Iterable[tuple[str, Seed, HMM]],
+    provenance: Mapping[str, Any],
+    threads: int,
+) -> None:
+    listed = list(models)
+    hmms = {model_id: hmm for model_id, _, hmm in listed}
+    parameters = [parameters_of(hmm) for _, _, hmm in listed]
+    entries = [
+        Entry(model_id, seed, own, calibration, hmm.nseq)
+        for (model_id, seed, hmm), own, calibration in zip(
+            listed, parameters, calibrate(parameters, threads), strict=True
+        )
+    ]
+
+    def hmm_of(entry: Entry) -> HMM:
+        hmm = hmms[entry.model_id]
+        return calibrated(hmm) if hmm.evalue_parameters.f_tau is None else hmm
+
+    seeds = {entry.seed.id: entry.seed for entry in entries}
+    write_library(
+        folder,
+        entries,
+        hmm_of=hmm_of,
+        rows_of=lambda entry: [(entry.seed.id, entry.seed.residues)],
+        seeds_table=pa.Table.from_pylist([_seed_row(seed) for seed in seeds.values()], SEEDS),
+        related=RELATED.empty_table(),
+        record={"imported": True, **provenance},
+        threads=threads,
+    )
+
+
+def _seed_row(seed: Seed) -> dict[str, Any]:
+    row = {name: getattr(seed, name, None) for name in SEEDS.names}
+    return row | {"seed_id": seed.id, "length": len(seed.residues), "members": [], "kept": True}

@@ -1,0 +1,108 @@
+"""A library's folder, opened for reading."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from superfam._core.alphabet import Codes
+from superfam._core.arrays import arrays_in
+from superfam._core.calibration import Tails
+from superfam._core.errors import SuperfamError
+from superfam._core.manifest import LIBRARY_FILES, altered, checked, crc32, read_manifest
+from superfam._core.model import emissions_of
+from superfam._core.sieve import Sieve
+from superfam._core.tables import open_table, read_table
+from superfam._kernel.packing import Integers, Profiles, Reals
+from superfam._kernel.ungapped import FilterTable
+
+__all__ = ["LIBRARY_FILES", "MODELS_PER_ROW_GROUP", "Kin", "Library"]
+
+MODELS_PER_ROW_GROUP = 32  # of alignments.parquet
+
+# A search reads neither of these, so when they are large only `verify` does.
+_NOT_SEARCHED = ("models.hmm", "alignments.parquet")
+_LARGE = 1 << 25
+
+
+@dataclass(frozen=True)
+class Kin:
+    """Seeds of a model's superfamily in that model's columns. The first is its own."""
+
+    models: Integers  # whose seeds they are
+    symbols: Codes  # [seed, column]
+
+
+class Library:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.manifest = read_manifest(folder)
+        self.checksum: str = self.manifest["checksum"]
+        self._arrays = arrays = arrays_in(checked(folder / "profiles.bin", self.manifest))
+        for name, fingerprint in self.manifest["files"].items():
+            skipped = name in _NOT_SEARCHED and fingerprint["bytes"] > _LARGE
+            if name != "profiles.bin" and not skipped:
+                self._check(name)
+        self.models: pa.Table = read_table(folder / "models.parquet")
+        self.profiles = Profiles(arrays["parameters"], arrays["bounds"])
+        table = FilterTable(arrays["tiles"], arrays["ending"])
+        self.sieve = Sieve(self.profiles, table, arrays["calibration"][:, :2])
+        self.tails = Tails.of(arrays["calibration"])
+        self.superfamilies: Integers = arrays["superfamilies"]  # a number for each model's
+        self.active_count = int((table.ending >= 0).sum())
+        self._columns: dict[str, list[Any]] = {}
+
+    @cached_property
+    def related(self) -> pa.Table:
+        return read_table(self.folder / "related.parquet")
+
+    def column(self, name: str) -> list[Any]:
+        """Of `models`."""
+        if name not in self._columns:
+            self._columns[name] = self.models[name].to_pylist()
+        return self._columns[name]
+
+    def row_of(self, model_id: str) -> int:
+        """A seed's id names its model too."""
+        for name in ("model_id", "seed_id"):
+            if model_id in self.column(name):
+                return self.column(name).index(model_id)
+        raise SuperfamError(f"{self.folder}: no model {model_id!r}; models.parquet lists them")
+
+    def emissions(self, row: int) -> Reals:
+        """[column, 20]."""
+        emissions = emissions_of(self.profiles[row])
+        return np.asarray(emissions / emissions.sum(axis=1, keepdims=True))
+
+    def kin(self, row: int) -> Kin:
+        (first, start), (last, end) = self._arrays["kin_bounds"][row : row + 2]
+        symbols = self._arrays["kin_symbols"][start:end].reshape(last - first, -1)
+        return Kin(self._arrays["kin_models"][first:last], symbols)
+
+    def hmm_text(self, row: int) -> str:
+        start, end = self._arrays["hmm_bounds"][row : row + 2].tolist()
+        if start == end:
+            model = self.column("model_id")[row]
+            raise SuperfamError(f"{self.folder}: curation left model {model!r} out of models.hmm")
+        with (self.folder / "models.hmm").open("rb") as stream:
+            stream.seek(start)
+            return stream.read(end - start).decode(errors="replace")
+
+    def training_alignment(self, row: int) -> list[tuple[str, str]]:
+        """(name, A2M row), the seed first."""
+        with open_table(self.folder / "alignments.parquet") as parquet:
+            group = parquet.read_row_group(row // MODELS_PER_ROW_GROUP, use_threads=False)
+        model = self.column("model_id")[row]
+        columns = (group[name].to_pylist() for name in ("model_id", "name", "row"))
+        return [(name, text) for owner, name, text in zip(*columns, strict=True) if owner == model]
+
+    def verify(self) -> None:
+        for name in _NOT_SEARCHED:
+            self._check(name)
+
+    def _check(self, name: str) -> None:
+        if crc32(self.folder / name) != self.manifest["files"][name]["crc32"]:
+            raise altered(self.folder / name)

@@ -1,0 +1,1 @@
+"""Checking models against the classification, and putting the library together."""

@@ -1,0 +1,1 @@
+"""Finding the occurrences of a library's models in proteins."""
