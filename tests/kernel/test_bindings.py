@@ -7,9 +7,9 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
+
 from kernel.cases import all_pairs, consensus, mixed_sequences, random_model
 from kernel.standalone.program import missing_for_neon
-
 from superfam._core.alignment import Alignment
 from superfam._core.alphabet import ABSENT, GAP
 from superfam._kernel.gapped import decode, forward, screen

@@ -5,6 +5,7 @@ import pyhmmer
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+
 from kernel import plain
 from kernel.cases import (
     EDGE_LENGTHS,
@@ -16,7 +17,6 @@ from kernel.cases import (
     random_model,
     seeded,
 )
-
 from superfam._core.alphabet import BACKGROUND, STOP, UNKNOWN, decode
 from superfam._kernel.gapped import forward
 from superfam._kernel.packing import EMISSIONS, TRANSITIONS, probabilities_of
