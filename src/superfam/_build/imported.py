@@ -9,7 +9,7 @@ from pyhmmer.plan7 import HMM
 
 from superfam._build.writing import Entry, write_library
 from superfam._core.calibration import calibrate
-from superfam._core.hmmer import calibrated, parameters_of
+from superfam._core.hmmer import parameters_of
 from superfam._core.sequences import Seed
 from superfam._core.tables import RELATED, SEEDS
 
@@ -30,15 +30,11 @@ def write_imported_library(
         )
     ]
 
-    def hmm_of(entry: Entry) -> HMM:
-        hmm = hmms[entry.model_id]
-        return calibrated(hmm) if hmm.evalue_parameters.f_tau is None else hmm
-
     seeds = {entry.seed.id: entry.seed for entry in entries}
     write_library(
         folder,
         entries,
-        hmm_of=hmm_of,
+        hmm_of=lambda entry: hmms[entry.model_id],
         rows_of=lambda entry: [(entry.seed.id, entry.seed.residues)],
         seeds_table=pa.Table.from_pylist([_seed_row(seed) for seed in seeds.values()], SEEDS),
         related=RELATED.empty_table(),

@@ -1,4 +1,4 @@
-"""The published estimator: weights scaled to save a set number of bits under a Dirichlet mixture."""
+"""The published estimator: a Dirichlet mixture, with weights scaled to save so many bits."""
 
 import math
 from collections.abc import Callable

@@ -1,6 +1,5 @@
 """Write a library's files. The manifest goes last, so a folder with one is whole."""
 
-import io
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,6 +10,7 @@ import pyarrow as pa
 from pyhmmer.plan7 import HMM
 
 from superfam._build.kin import kin_arrays
+from superfam._core import hmmer
 from superfam._core.arrays import write_arrays
 from superfam._core.columns import table_from_rows
 from superfam._core.files import written_whole
@@ -88,10 +88,7 @@ def _write_hmms(
     path: Path, entries: Sequence[Entry], hmm_of: Callable[[Entry], HMM], threads: int
 ) -> Integers:
     def text_of(entry: Entry) -> bytes:
-        text = io.BytesIO()
-        if entry.active:
-            hmm_of(entry).write(text)
-        return text.getvalue()
+        return hmmer.text_of(hmm_of(entry)) if entry.active else b""
 
     progress, sizes = Progress("Writing models", len(entries)), []
     with written_whole(path) as scratch, scratch.open("wb") as stream:

@@ -1,11 +1,13 @@
 """Between our parameters and HMMER's models."""
 
+import io
 import math
+import re
 from functools import cache
 
 import numpy as np
 from pyhmmer.easel import Alphabet
-from pyhmmer.plan7 import HMM
+from pyhmmer.plan7 import HMM, HMMFile
 
 from superfam._core.alphabet import BACKGROUND
 from superfam._core.model import bits_saved, emissions_of, local_model, normalised_transitions
@@ -30,6 +32,9 @@ from superfam._kernel.packing import (
 _RANDOM_SEQUENCES = 192
 _RANDOM_LENGTH = 100
 _FORWARD_TAIL = 0.04
+# HMMER lets a model hit many times and we do not. Measured against `hmmbuild`, in bits.
+_MSV_EXCESS = 0.5
+_FORWARD_EXCESS = 1.25
 
 
 def hmm_of(name: str, parameters: Parameters) -> HMM:
@@ -43,7 +48,7 @@ def hmm_of(name: str, parameters: Parameters) -> HMM:
     np.asarray(hmm.transition_probabilities)[:] = normalised_transitions(steps)
     hmm.set_composition()
     hmm.set_consensus()
-    return calibrated(hmm)
+    return hmm
 
 
 def parameters_of(hmm: HMM) -> Parameters:
@@ -51,26 +56,40 @@ def parameters_of(hmm: HMM) -> Parameters:
     return local_model(emissions, np.asarray(hmm.transition_probabilities, dtype=np.float64)[1:])
 
 
+def text_of(hmm: HMM, *, recalibrate: bool = False) -> bytes:
+    """With STATS lines, which pyhmmer writes only for a model that was read or built with them."""
+    stream = io.BytesIO()
+    hmm.write(stream)
+    header, mark, body = stream.getvalue().partition(b"\nHMM ")
+    if recalibrate or b"\nSTATS " not in header:
+        header = re.sub(rb"\nSTATS .*", b"", header) + _stats_lines(parameters_of(hmm)).encode()
+    return header + mark + body
+
+
 def calibrated(hmm: HMM) -> HMM:
-    """Set the three STATS lines of a protein model as `hmmbuild` would, in a tenth of the time."""
-    parameters = parameters_of(hmm)
+    """A copy of a protein model, with the statistics that HMMER needs for its E-values."""
+    with HMMFile(io.BytesIO(text_of(hmm, recalibrate=True))) as models:
+        return next(models)
+
+
+def _stats_lines(parameters: Parameters) -> str:
+    """As `hmmbuild` would find them, in a fraction of the time."""
     ungapped = parameters.copy()
     ungapped[:, TRANSITIONS][:, [MM, MI, MD]] = quantised(np.array([1.0, 0, 0]))
-    information = max(hmm.M * bits_saved(emissions_of(parameters)), 1.0)
+    information = max(len(parameters) * bits_saved(emissions_of(parameters)), 1.0)
     slope = math.log(2) + 1.44 / information
-    stats = hmm.evalue_parameters
-    stats.m_lambda = stats.v_lambda = stats.f_lambda = round(slope, 5)
-    stats.m_mu = _gumbel_location(_random_scores(ungapped, best_path=True), slope)
-    stats.v_mu = _gumbel_location(_random_scores(parameters, best_path=True), slope)
     rank = round(_RANDOM_SEQUENCES * _FORWARD_TAIL)
-    summed = np.sort(_random_scores(parameters, best_path=False))
-    quantile = summed[-2 * rank : -rank // 4].mean()
-    stats.f_tau = round(quantile + math.log(_FORWARD_TAIL) / slope, 4)
-    return hmm
+    quantile = np.sort(_random_scores(parameters, best_path=False))[-2 * rank : -rank // 4].mean()
+    locations = {
+        "MSV": _gumbel_location(_random_scores(ungapped, best_path=True), slope) + _MSV_EXCESS,
+        "VITERBI": _gumbel_location(_random_scores(parameters, best_path=True), slope),
+        "FORWARD": quantile + math.log(_FORWARD_TAIL) / slope + _FORWARD_EXCESS,
+    }
+    return "".join(f"\nSTATS LOCAL {k:<8}{v:9.4f} {slope:8.5f}" for k, v in locations.items())
 
 
 def _gumbel_location(scores: Reals, slope: float) -> float:
-    return round(-math.log(np.exp(-slope * scores).mean()) / slope, 4)
+    return -math.log(np.exp(-slope * scores).mean()) / slope
 
 
 def _random_scores(parameters: Parameters, *, best_path: bool) -> Reals:

@@ -6,39 +6,54 @@
 
 namespace superfam::ISA {
 
+// One register's lanes of a tile, side by side, so that no cache line is half wasted.
+using Slice = Score[kSymbols][kTileColumns];
+
 // One sequence against kDiagonals columns, whose diagonals stay in registers.
-ALWAYS_INLINE Score run_diagonals(const int8_t* scores, Score ceiling, const uint8_t* residue,
-                                  const uint8_t* end, int8_t* carry, Score best) {
+template <int kFirst>
+ALWAYS_INLINE Score run_diagonals(const Slice& scores, Score ceiling, const uint8_t* residues,
+                                  int64_t length, Score* carry, Score best) {
     Score diagonal[kDiagonals], entering = splat(-128);
-    Score peak[4] = {best, best, best, best};  // four, so that no max waits for the one before
+    constexpr int kPeaks = kDiagonals / 4;  // several, so that no max waits for the one before
+    Score peak[kPeaks];
+    for (Score& value : peak) value = best;
     for (Score& value : diagonal) value = splat(-128);
-    for (; residue != end; ++residue, carry += kFilterLanes) {
-        const int8_t* row = scores + *residue * sizeof(Tile::scores[0]);
+#pragma GCC unroll 2
+    for (int64_t at = 0; at < length; ++at) {
+        const Score* row = scores[residues[at]] + kFirst;
 #pragma GCC unroll 16
         for (int c = kDiagonals - 1; c >= 0; --c) {
-            diagonal[c] = add(c ? diagonal[c - 1] : entering, load<Score>(row + c * kFilterLanes));
+            diagonal[c] = add(c ? diagonal[c - 1] : entering, row[c]);
             // Looking at every second column costs a diagonal its last residue at worst.
-            if (c % 2) peak[c / 2 % 4] = larger(peak[c / 2 % 4], diagonal[c]);
+            if (c % 2) peak[c / 2 % kPeaks] = larger(peak[c / 2 % kPeaks], diagonal[c]);
         }
-        entering = smaller(load<Score>(carry), ceiling);
-        store(carry, diagonal[kDiagonals - 1]);
+        entering = kFirst ? carry[at] : smaller(carry[at], ceiling);
+        carry[at] = diagonal[kDiagonals - 1];
     }
-    return larger(larger(peak[0], peak[1]), larger(peak[2], peak[3]));
+    for (Score value : peak) best = larger(best, value);
+    if constexpr (kFirst + kDiagonals < kTileColumns) {
+        return run_diagonals<kFirst + kDiagonals>(scores, ceiling, residues, length, carry, best);
+    }
+    return best;
 }
 
 inline void filter_tile(const Tile& tile, const uint8_t* residues, const int64_t* bounds,
                         int sequences, Bytes* carry, Bytes* best) {
-    for (int s = 0; s < sequences; ++s) {
-        auto carried = reinterpret_cast<int8_t*>(carry + (bounds[s] - bounds[0]));
-        for (int lane = 0; lane < kFilterLanes; lane += kScores) {
-            Score ceiling = load<Score>(tile.ceiling.lane + lane);
-            Score peak = smaller(load<Score>(best[s].lane + lane), ceiling);
-            for (int column = 0; column < kTileColumns; column += kDiagonals) {
-                peak = run_diagonals(tile.scores[0][column].lane + lane,
-                                     column ? splat(127) : ceiling, residues + bounds[s],
-                                     residues + bounds[s + 1], carried + lane, peak);
+    Slice slice;
+    Score* carried = reinterpret_cast<Score*>(carry);
+    for (int lane = 0; lane < kFilterLanes; lane += kScores) {
+        for (int symbol = 0; symbol < kSymbols; ++symbol) {
+            for (int column = 0; column < kTileColumns; ++column) {
+                slice[symbol][column] = load<Score>(tile.scores[symbol][column].lane + lane);
             }
+        }
+        const Score ceiling = load<Score>(tile.ceiling.lane + lane);
+        for (int s = 0; s < sequences; ++s) {
+            const int64_t length = bounds[s + 1] - bounds[s];
+            Score peak = smaller(load<Score>(best[s].lane + lane), ceiling);
+            peak = run_diagonals<0>(slice, ceiling, residues + bounds[s], length, carried, peak);
             store(best[s].lane + lane, peak);
+            carried += length;
         }
     }
 }
