@@ -1,6 +1,6 @@
 """The resolvers against brute force over sets of residues."""
 
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import pytest
 from hypothesis import given, settings
@@ -42,7 +42,7 @@ def matched(one):
 
 def region(one):
     places = sorted(matched(one))
-    steps = zip(places, places[1:], strict=False)
+    steps = pairwise(places)
     return {*places, *(place for a, b in steps if b - a <= 26 for place in range(a, b))}
 
 

@@ -23,7 +23,7 @@ def entry(name, strictness=0):
 
 
 def curated(wrong):
-    """`wrong`: for each model, its false hits at each strictness. Its superfamily is its initial."""
+    """`wrong`: each model's false hits at each strictness. Its superfamily is its initial."""
 
     def examine(entries):
         return [Findings(frozenset(), wrong[e.model_id][e.strictness]) for e in entries]

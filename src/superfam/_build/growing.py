@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from superfam._build.database import Database
-from superfam._build.recipes import Recipe, bits_for
+from superfam._build.recipes import Recipe, Search, bits_for
 from superfam._build.search import Ranking, ranked, search_database
 from superfam._core.alignment import Alignment
 from superfam._core.alphabet import encode
@@ -46,9 +46,9 @@ def grow(
     start = partial(_Growth, database, recipe, settings, strictness)
     growths = list(ordered_map(start, seeds, threads))
     for number in range(settings.rounds):
-        if number == 0 or number in recipe.fresh_searches:
-            searching = [growth for growth in growths if growth.changed_since_search]
-            _search(searching, database, recipe, settings, threads)
+        for search in recipe.searches:
+            if search.round == number:
+                _search(growths, database, search, settings, threads)
         list(ordered_map(partial(_Growth.run_round, number=number), growths, threads))
     return list(ordered_map(_Growth.finished, growths, threads))
 
@@ -56,15 +56,13 @@ def grow(
 def _search(
     growths: list["_Growth"],
     database: Database,
-    recipe: Recipe,
+    search: Search,
     settings: BuildSettings,
     threads: int,
 ) -> None:
-    if not growths:
-        return
     profiles = Profiles.of([growth.parameters for growth in growths])
     most = _WIDE_SET_PER_ROW * settings.max_depth
-    rankings = search_database(profiles, database.sequences, recipe.chance_passes, most, threads)
+    rankings = search_database(profiles, database.sequences, search, most, threads)
     for growth, ranking in zip(growths, rankings, strict=True):
         growth.take_wide_set(ranking)
 
@@ -89,7 +87,6 @@ class _Growth:
         self._wide: Integers = np.empty(0, np.int64)
         self._ranking: Ranking | None = None  # of the wide set, while it is of the current model
         self._recruited: set[int] = set()
-        self.changed_since_search = True
         self._estimator = recipe.estimator(0)
         self.parameters = self._estimator(self._alignment)
 
@@ -98,7 +95,6 @@ class _Growth:
         wide = surprise >= np.log2(len(self._database.sequences) / self._recipe.wide_evalue)
         self._wide = sequences[wide]
         self._ranking = self._wide, surprise[wide]
-        self.changed_since_search = False
 
     def run_round(self, number: int) -> None:
         recipe, size = self._recipe, len(self._database.sequences)
@@ -118,7 +114,6 @@ class _Growth:
         self._estimator = estimator
         self.parameters = estimator(self._alignment)
         self._ranking = None
-        self.changed_since_search = True
 
     def finished(self) -> Grown:
         final = self._recipe.final_estimator

@@ -15,6 +15,15 @@ _BITS_PER_NAT = 1 / math.log(2)
 _CHANCE_BITS = -4.0  # an unrelated sequence scores above b with probability 2 ** (this - b)
 
 
+@dataclass(frozen=True)
+class Search:
+    """Of the whole database, for a fresh wide set."""
+
+    round: int  # from 0
+    chance_passes: int = 2000  # unrelated sequences let through the filter
+    columns: int | None = None  # of the model, that the filter uses; None for all
+
+
 @dataclass(frozen=True, kw_only=True)
 class Recipe:
     """Tuples have a value for each round; further rounds repeat the last."""
@@ -25,8 +34,7 @@ class Recipe:
     nats: tuple[float, ...] = ()  # or as a score
     close_evalue: float = 1e9  # the first round takes only sequences this close
     wide_evalue: float = 500
-    fresh_searches: tuple[int, ...] = ()  # later rounds, from 0, that search the whole database
-    chance_passes: int = 2000  # unrelated sequences let through the filter in such a search
+    searches: tuple[Search, ...] = (Search(0),)
     reverse_slack: float = 7 * _BITS_PER_NAT  # how much looser the reverse-null test is
     least_coverage: float = 0.1  # of the model's columns
     confidence: float = 0.5  # doubtful ends are trimmed, lest they creep into the next domain
@@ -68,7 +76,7 @@ RECIPES = {
         estimators=(context_prior.estimate,),
         final_estimator=context_prior.estimate,
         evalues=(1e-3, 1e-2, 1e-2, 1e-2),
-        fresh_searches=(2,),
+        searches=(Search(0, 1000, 64), Search(2, 1500, 160)),
         least_coverage=0.25,
         max_identity=0.9,
     ),

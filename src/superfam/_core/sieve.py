@@ -35,8 +35,9 @@ class Sieve:
     locations: Reals  # [model, 2]: the ungapped and gapped score that a tenth of decoys pass
 
     @classmethod
-    def of(cls, profiles: Profiles) -> "Sieve":
-        table, sample = FilterTable.of(profiles), decoys().part(0, _SAMPLE)
+    def of(cls, profiles: Profiles, excerpts: Profiles | None = None) -> "Sieve":
+        """With `excerpts`, the ungapped score is of those columns alone."""
+        table, sample = FilterTable.of(excerpts or profiles), decoys().part(0, _SAMPLE)
         ungapped = _locations(table.passes(sample, np.full(len(profiles), -1))["score"])
         return cls(profiles, table, np.column_stack([ungapped, gapped_locations(profiles)]))
 
