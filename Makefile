@@ -31,8 +31,10 @@ $(BIN)/pip:
 
 .venv/.installed: $(PACKAGING) | $(BIN)/pip
 	$(BIN)/pip install --quiet --disable-pip-version-check $(PIP_FLAGS) --editable .
+	$(BIN)/python -m compileall -q src
 	touch $@
 
 .venv/.installed-dev: $(PACKAGING) | $(BIN)/pip
 	$(BIN)/pip install --quiet --disable-pip-version-check $(PIP_FLAGS) --editable '.[dev]'
+	$(BIN)/python -m compileall -q src
 	touch $@ .venv/.installed

@@ -12,5 +12,5 @@ venv/bin/pip install --quiet --disable-pip-version-check \
     --constraint "$root/envs/requirements.txt" "git+file://$root"
 venv/bin/superfam init lab
 cd lab
-../venv/bin/superfam run --quiet rules
+../venv/bin/superfam run
 test -s results/report/index.html

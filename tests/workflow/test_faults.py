@@ -16,8 +16,8 @@ BUILD = ("build", "seeds.fa", "--database", "database.fa", "-o", "library", "--t
 def test_killed_workflow_resumes(new_lab, finished_lab):
     work = "results/.superfam"
     for pattern, count in [
+        (f"{work}/database/*", 1),
         (f"{work}/models/**/*", 1),
-        (f"{work}/models/**/*", 5),
         ("results/library/*", 1),
         (f"{work}/hits/*/*", 1),
         (f"{work}/hits/*/*", 3),
@@ -32,7 +32,7 @@ def test_killed_workflow_resumes(new_lab, finished_lab):
 def test_killed_build_resumes(new_lab, finished_lab):
     new_lab.kill_at("library/.superfam/*.packed", 1, *BUILD)
     new_lab.kill_at("library/.superfam/models/**/*", 1, *BUILD)
-    new_lab.kill_at("library/.superfam/models/**/*", 5, *BUILD)
+    new_lab.kill_at("library/*", 1, *BUILD)
     store = new_lab.folder / "library/.superfam/models"
     kept = {path: path.stat().st_mtime_ns for path in store.rglob("[!.]*") if path.is_file()}
     assert new_lab.call(*BUILD).returncode == 0

@@ -10,6 +10,7 @@ import yaml
 from lab import GENOMES, ROOT, Lab, records_of, results_in
 
 from superfam._export import FORMATS
+from superfam._scan.scanner import BLOCK_RESIDUES
 
 
 def test_build_and_annotate_equal_the_workflow(new_lab, finished_lab):
@@ -36,16 +37,18 @@ def test_plain_snakemake_with_more_threads_and_shards_in_awkward_paths(finished_
 
 
 def test_large_genome_is_split_and_a_finished_library_is_not_built(new_lab, finished_lab):
-    library, large = finished_lab.results / "library", ROOT / "example/database.fa.gz"
+    library, large = finished_lab.results / "library", new_lab.folder / "large.faa"
+    text = (new_lab.folder / "alpha.faa").read_text()
+    large.write_text(text * (3 * BLOCK_RESIDUES // 2 // len(text)))
     new_lab.list_genomes(str(large))
     config = {"library": str(library), "genomes": "genomes.tsv", "exports": list(FORMATS)}
-    config["jobs"] = {"residues_per_job": 500_000}
+    config["jobs"] = {"residues_per_job": BLOCK_RESIDUES * 2 // 3}
     text = yaml.safe_dump(config).replace("\n", "\r\n")
     (new_lab.folder / "windows.yaml").write_bytes(text.encode("utf-16"))
     jobs = new_lab.run("--configfile", "windows.yaml")
     assert (jobs["split_genome"], jobs["scan"], jobs["assign"], jobs["curate"]) == (1, 2, 1, 0)
     logs = new_lab.results / "logs"
-    hits = list((new_lab.results / ".superfam/hits/database").iterdir())
+    hits = list((new_lab.results / ".superfam/hits/large").iterdir())
     scanned = max(path.stat().st_mtime_ns for path in logs.glob("scan-*.tsv"))
     assert len(hits) == 2
     assert all(path.stat().st_mtime_ns <= scanned for path in hits)

@@ -254,7 +254,7 @@ properties:
         default: false
       max_evalue:
         description: Keep raw hits up to this E-value.
-        exclusiveMinimum: 0
+        minimum: 10
         type: number
         default: 10.0
     additionalProperties: false

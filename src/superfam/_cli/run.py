@@ -16,6 +16,7 @@ from superfam._workflow.config import Config, merged
 from superfam._workflow.records import digest, write_record
 
 _PROFILES = BUNDLE / "workflow" / "profiles"
+_DETAILED = {"-n", "-np", "-p", "--dry-run", "--dryrun", "--printshellcmds", "--verbose"}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -41,7 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     # Our lock on the output folder ends with its holder; Snakemake's would outlive a killed run.
     options = ["--snakefile", str(BUNDLE / "workflow" / "Snakefile"), "--nolock"]
-    options += ["--rerun-incomplete", "--scheduler", "greedy"]
+    options += ["--scheduler", "greedy"]
     if arguments.configfile:
         options += ["--configfile", str(_clean_copy(arguments.configfile))]
     for profile in arguments.profile:
@@ -50,7 +51,7 @@ def run(arguments: argparse.Namespace) -> int:
     if not arguments.profile and "SNAKEMAKE_PROFILE" not in os.environ:
         options += _local_defaults(arguments.snakemake_arguments)
     # A flag without values comes last, so that a target is not taken for one.
-    return _snakemake([*options, "--keep-going", *arguments.snakemake_arguments])
+    return _snakemake([*options, "--rerun-incomplete", *arguments.snakemake_arguments])
 
 
 def _clean_copy(files: list[Path]) -> Path:
@@ -67,7 +68,8 @@ def _clean_copy(files: list[Path]) -> Path:
 def _local_defaults(given: list[str]) -> list[str]:
     parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
     parser.add_argument("--cores", "-c", "--jobs", "-j", nargs="?", const="all")
-    return [] if parser.parse_known_args(given)[0].cores else ["--cores", str(usable_cpus())]
+    cores = [] if parser.parse_known_args(given)[0].cores else ["--cores", str(usable_cpus())]
+    return cores if _DETAILED.intersection(given) else [*cores, "--quiet", "rules", "host"]
 
 
 def _snakemake(argv: list[str]) -> int:

@@ -10,11 +10,11 @@ from superfam._assign.domains import assign_domains
 from superfam._core.library import Library
 from superfam._core.sequences import Protein
 from superfam._core.settings import AssignSettings, ScanSettings
+from superfam._scan.scanner import BLOCK_RESIDUES
 
 # Blocks are the row groups of the results. Their bounds depend on the input alone, which is why
 # the bytes do not depend on threads or shards.
-BLOCK_RESIDUES = 500_000
-_BLOCK_PROTEINS = 20_000
+_BLOCK_PROTEINS = 50_000
 
 
 class HitSource(Protocol):

@@ -27,7 +27,7 @@ def report(plan: Plan) -> None:
     write_report(plan.config.output, Library(plan.config.library))
 
 
-def record_provenance(plan: Plan) -> None:
+def provenance(plan: Plan) -> None:
     config, failures = plan.config, plan.round.failures()
     inputs: dict[str, Any] = {}
     for name, location in config.build_files.items():

@@ -64,23 +64,23 @@ def share_genomes(plan: Plan) -> None:
     write_record(plan.round.batches, batches)
 
 
-def split(plan: Plan, number: int) -> None:
+def split_genome(plan: Plan, shard: int) -> None:
     """Read a large genome once, and find its genes once, for all the jobs that scan it."""
-    _, (genome,) = _batch(plan, number)
+    _, (genome,) = _batch(plan, shard)
     with _faults_left_to_assign():
         for index, block in enumerate(_blocks(plan, genome)):
             table = table_from_rows(_BLOCK, ((p.record, p.residues) for p in block))
-            write_table(table, plan.round.blocks(number) / f"{index:09}.parquet")
+            write_table(table, plan.round.blocks(shard) / f"{index:09}.parquet")
 
 
-def scan(plan: Plan, number: int, part: int, threads: int) -> None:
-    batch, genomes = _batch(plan, number)
+def scan(plan: Plan, shard: int, part: int, threads: int) -> None:
+    batch, genomes = _batch(plan, shard)
     store = _store(plan, threads)
     progress = Progress("scanning", batch["residues"] / batch["parts"])
     for genome in genomes:
         hits = GenomeHits(store, genome.name)
         if batch["parts"] > 1:
-            files = sorted(plan.round.blocks(number).glob("*.parquet"))
+            files = sorted(plan.round.blocks(shard).glob("*.parquet"))
             blocks: Iterator[list[Protein]] = map(_stored_block, files[part :: batch["parts"]])
         else:
             blocks = _blocks(plan, genome)
@@ -90,8 +90,8 @@ def scan(plan: Plan, number: int, part: int, threads: int) -> None:
                 progress.advance(sum(len(protein.residues) for protein in block))
 
 
-def assign(plan: Plan, number: int) -> None:
-    batch, genomes = _batch(plan, number)
+def assign(plan: Plan, shard: int) -> None:
+    batch, genomes = _batch(plan, shard)
     store, settings = _store(plan, threads=1), plan.config.settings(AssignSettings)
     receipts = Receipts(plan.config, store.library.checksum)
     progress, failures = Progress("assigning", batch["residues"]), {}
@@ -103,12 +103,12 @@ def assign(plan: Plan, number: int) -> None:
             receipts.issue(genome, checksum)
         except GenomeError as error:
             failures[genome.name] = str(error)
-    shutil.rmtree(plan.round.blocks(number), ignore_errors=True)
-    write_record(plan.round.assigned(number), failures)
+    shutil.rmtree(plan.round.blocks(shard), ignore_errors=True)
+    write_record(plan.round.assigned(shard), failures)
 
 
-def _batch(plan: Plan, number: int) -> tuple[Batch, list[Genome]]:
-    batch: Batch = read_record(plan.round.batches)[number]
+def _batch(plan: Plan, shard: int) -> tuple[Batch, list[Genome]]:
+    batch: Batch = read_record(plan.round.batches)[shard]
     by_name = {genome.name: genome for genome in plan.genomes}
     return batch, [by_name[name] for name in batch["genomes"]]
 

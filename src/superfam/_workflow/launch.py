@@ -68,6 +68,10 @@ class Run:
                 last = log.read_text(errors="replace").rstrip().rpartition("\n")[2]
                 if last.startswith(_ERROR):
                     raise SuperfamError(last.removeprefix(_ERROR))
+            raise SuperfamError(
+                f"a job stopped without giving a cause, perhaps for lack of memory or time; see "
+                f"{output / 'logs'}, and run again to resume"
+            )
 
     def _say_what_is_due(self) -> None:
         plan = self.plan

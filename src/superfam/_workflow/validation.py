@@ -4,12 +4,13 @@ import difflib
 import math
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from typing import Any
-
-from jsonschema import Draft202012Validator, ValidationError
+from typing import TYPE_CHECKING, Any
 
 from superfam._core.errors import SuperfamError
 from superfam._workflow.schema import Schema
+
+if TYPE_CHECKING:
+    from jsonschema import ValidationError
 
 _TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 _KINDS = {
@@ -24,6 +25,8 @@ _KINDS = {
 
 class Checker:
     def __init__(self, schema: Schema) -> None:
+        from jsonschema import Draft202012Validator  # slow to import, and jobs check nothing
+
         self._schema = schema
         self._validator = Draft202012Validator(schema)
 
@@ -34,7 +37,7 @@ class Checker:
             raise SuperfamError(f"{where}: {self._cause(error)}")
         return typed
 
-    def _cause(self, error: ValidationError) -> str:
+    def _cause(self, error: "ValidationError") -> str:
         prefix = "".join(f"{key}." for key in error.path if isinstance(key, str))
         schema: Any = error.schema
         if error.validator == "additionalProperties":
