@@ -77,7 +77,7 @@ def models_test(bench: Bench) -> Iterator[str]:
         seed, target = targets[row["seed_id"]], targets[row["sequence_id"]]
         if seed is not target and (right := verdict(seed, target)) is not None:
             by_model[seed.id].append((row["evalue"], right, 1 / (sizes[seed.superfamily] - 1)))
-    hits, count = sum(by_model.values(), []), len(panel.models)
+    hits, count = [hit for own in by_model.values() for hit in own], len(panel.models)
     first = sum(found_within(own, 0) for own in by_model.values()) / count
     yield f"found before the first error: {first:.3f}"
     yield f"found at 0.1 errors a model: {found_within(hits, 0.1 * count) / count:.3f}"

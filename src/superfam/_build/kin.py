@@ -13,7 +13,7 @@ from superfam._core.parallel import ordered_map
 from superfam._core.pieces import joined_pieces
 from superfam._core.ranking import leaders
 from superfam._core.sequences import Seed
-from superfam._kernel.gapped import decode, forward, tasks_of
+from superfam._kernel.gapped import decode, forward_singly, tasks_of
 from superfam._kernel.packing import Integers, Profiles, Sequences, bounds_of
 
 _MOST_KIN = 48
@@ -32,7 +32,7 @@ def kin_arrays(
         others = others[others != model]
         tasks = tasks_of(model, sequences, others)
         if len(others) > _MOST_KIN:
-            scores = forward(profiles, sequences.residues, tasks)
+            scores = forward_singly(profiles, sequences.residues, tasks)
             # Half the places are kept for seeds that can name a family.
             scores[leaders(named[others], scores, _MOST_KIN // 2)] = np.inf
             nearest = np.sort(np.argsort(-scores, kind="stable")[:_MOST_KIN])

@@ -13,7 +13,7 @@ from superfam._core.ranking import leaders
 from superfam._core.scores import bit_scores, length_cost, reverse_scores
 from superfam._core.sieve import Rates, Sieve
 from superfam._core.windows import Windows
-from superfam._kernel.gapped import Occurrences, decode, forward, tasks_of
+from superfam._kernel.gapped import Occurrences, decode, forward_singly, tasks_of
 from superfam._kernel.packing import Integers
 
 # Places count from 0 and exclude their end.
@@ -65,7 +65,7 @@ def hits_of_pairs(
     tasks = tasks_of(models, windows.sequences, chosen)
     least = tails.bits_for(models, surprise) + length_cost(windows.protein_lengths[chosen])
     least = least if chance < 1 else np.full(len(least), -np.inf)
-    passed = forward(sieve.profiles, residues, tasks) >= least
+    passed = forward_singly(sieve.profiles, residues, tasks) >= least
     tasks, chosen = tasks[passed], chosen[passed]
     # Every stretch has some score, so pieces are looked for only above a floor.
     found = decode(sieve.profiles, residues, tasks, np.maximum(least[passed], 0), CONFIDENCE)

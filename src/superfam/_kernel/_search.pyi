@@ -31,6 +31,15 @@ def forward(
     scores: NDArray[np.float64],
     /,
 ) -> None: ...
+def forward_singly(
+    parameters: NDArray[np.uint16],
+    bounds: NDArray[np.int64],
+    background: NDArray[np.float32],
+    residues: NDArray[np.uint8],
+    tasks: NDArray[np.int64],
+    scores: NDArray[np.float64],
+    /,
+) -> None: ...
 def decode(
     parameters: NDArray[np.uint16],
     bounds: NDArray[np.int64],

@@ -107,6 +107,13 @@ def forward(
     return scores
 
 
+def forward_singly(profiles: Profiles, residues: Codes, tasks: Integers) -> Reals:
+    """For a few tasks a model. Of several strong domains, it may count only the best."""
+    scores = np.empty(len(tasks))
+    native.forward_singly(profiles.parameters, profiles.bounds, BACKGROUND, residues, tasks, scores)
+    return scores
+
+
 def decode(
     profiles: Profiles, residues: Codes, tasks: Integers, least_scores: Reals, confidence: float
 ) -> Occurrences:

@@ -11,6 +11,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from superfam._core.alphabet import Codes
 from superfam._core.best_hits import CONFIDENCE, rates_for
 from superfam._core.library import Library
 from superfam._core.parallel import ordered_map
@@ -18,11 +19,12 @@ from superfam._core.pieces import joined_pieces
 from superfam._core.ranking import leaders
 from superfam._core.scores import bit_scores, length_cost
 from superfam._core.windows import Windows
-from superfam._kernel.gapped import Occurrences, decode, forward, tasks_of
-from superfam._kernel.packing import Integers, Reals, Sequences
+from superfam._kernel.gapped import Occurrences, decode, forward, forward_singly, tasks_of
+from superfam._kernel.packing import Integers, Profiles, Reals, Sequences
 from superfam._scan.masks import unmasked
 
 Part = TypeVar("Part")
+Scorer = Callable[[Profiles, Codes, Integers], Reals]
 
 _FILTER_RESIDUES = 30_000
 _TASKS_PER_CALL = 2000
@@ -64,7 +66,8 @@ class Search:
     def exhaustive(self) -> Found:
         def search(model: int) -> Found:
             pairs = model * self._count + np.arange(self._count)
-            return self._decoded(pairs[self._margins(pairs, self._windows.sequences) >= 0])
+            margins = self._margins(pairs, self._windows.sequences, forward)
+            return self._decoded(pairs[margins >= 0])
 
         ending = self._library.sieve.table.ending
         models = np.sort(ending[ending >= 0]).tolist()
@@ -121,11 +124,13 @@ class Search:
         groups = self._library.superfamilies[models] * self._count + windows
         return np.sort(pairs[leaders(groups, scores, most)])
 
-    def _margins(self, pairs: Integers, sequences: Sequences) -> Reals:
+    def _margins(
+        self, pairs: Integers, sequences: Sequences, score: Scorer = forward_singly
+    ) -> Reals:
         """Of the sum over all alignments, which bounds the score of any one domain."""
         models, windows = np.divmod(pairs, self._count)
         tasks = tasks_of(models, sequences, windows)
-        scores = forward(self._library.profiles, sequences.residues, tasks)
+        scores = score(self._library.profiles, sequences.residues, tasks)
         return scores - self._least_scores(models, windows)
 
     def _least_scores(self, models: Integers, windows: Integers) -> Reals:

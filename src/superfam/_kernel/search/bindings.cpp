@@ -101,6 +101,15 @@ void run_forward(Parameters parameters, Bounds bounds, Background background, Re
             scores.data());
 }
 
+void run_forward_singly(Parameters parameters, Bounds bounds, Background background,
+                        Residues residues, Tasks tasks, Array<double, -1> scores) {
+    nb::gil_scoped_release released;
+    require(scores.size() == tasks.shape(0), "the shapes differ");
+    forward_singly({parameters.data(), bounds.data(), background.data()}, residues.data(),
+                   checked_tasks(parameters, bounds, residues, tasks), scores.size(),
+                   scores.data());
+}
+
 void run_screen(Parameters parameters, Bounds bounds, Background background, Residues residues,
                 Tasks tasks, Array<uint8_t, -1> scores) {
     nb::gil_scoped_release released;
@@ -160,6 +169,7 @@ NB_MODULE(_search, module) {
     module.def("filter", run_filter);
     module.def("screen", run_screen);
     module.def("forward", run_forward);
+    module.def("forward_singly", run_forward_singly);
     module.def("decode", run_decode);
     module.def("diverse_rows", run_diverse_rows);
     module.def("position_weights", run_position_weights);

@@ -52,4 +52,36 @@ void forward(const Models& models, const uint8_t* residues, const Task* tasks, i
     }
 }
 
+void forward_singly(const Models& models, const uint8_t* residues, const Task* tasks, int64_t count,
+                    double* scores) {
+    FlushSubnormals flush;
+    Profile profile;
+    StripedProfile striped;
+    std::vector<Cell> cells;
+    std::vector<RowEnd> ends;
+    for (int64_t t = 0; t < count; ++t) {
+        const Task& task = tasks[t];
+        if (!t || task.model != tasks[t - 1].model) {
+            profile.unpack(models, task.model);
+            striped.arrange(profile);
+            cells.resize(striped.model.stripes);
+        }
+        ends.resize(task.end - task.start);
+        scores[t] = std::log2(kLeastOdds);
+        for (int64_t start = task.start; start < task.end;) {
+            const int rows = kernels().forward_striped(striped.model, residues + start,
+                                                       int(task.end - start), cells.data(), nullptr,
+                                                       ends.data());
+            double total = 0;
+            for (int row = 0; row < rows; ++row) {
+                if (row && ends[row].exponent != ends[row - 1].exponent) total *= kScaleFactor;
+                total += ends[row].exits;
+            }
+            const double score = std::log2(std::max(total, kLeastOdds)) + ends[rows - 1].exponent;
+            scores[t] = std::max(scores[t], score);
+            start += rows;
+        }
+    }
+}
+
 }  // namespace superfam

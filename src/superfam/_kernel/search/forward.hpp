@@ -10,4 +10,9 @@ namespace superfam {
 void forward(const Models&, const uint8_t* residues, const Task* tasks, int64_t count,
              bool best_path, double* scores);
 
+// The same sum with one task at a time, which is quicker when a model has too few to fill the
+// lanes. After a strong domain it starts afresh, and the highest of the sums is written.
+void forward_singly(const Models&, const uint8_t* residues, const Task* tasks, int64_t count,
+                    double* scores);
+
 }  // namespace superfam

@@ -106,8 +106,8 @@ struct Kernels {
     void (*screen_lanes)(const ByteColumn*, int length, const uint8_t* rows, int count, ByteCell*,
                          Bytes& best);
 
-    // Fills `matches` and `ends`, and returns the number of rows done: it stops early once the
-    // score has dropped far below a peak.
+    // Fills `ends`, and `matches` unless null, and returns the number of rows done: it stops early
+    // once the score has dropped far below a peak.
     int (*forward_striped)(const StripedModel&, const uint8_t* residues, int length, Cell*,
                            Floats* matches, RowEnd* ends);
     // Lists the likely matches, last row first, of the alignments that end in rows `first_end` to

@@ -50,7 +50,7 @@ inline int forward_striped(const StripedModel& model, const uint8_t* residues, i
     Wide carried = 0.0f;
     float begin = 1, peak = 0;
     int exponent = 0;
-    for (int row = 0; row < length; ++row, matches += stripes) {
+    for (int row = 0; row < length; ++row) {
         const Floats* odds = model.odds + residues[row] * stripes;
         auto onward = [&](int q) { return cells[q].onward + carried * steps[q].delete_from_start; };
         Wide diagonal = shift<1>(onward(stripes - 1)), deleted = 0.0f, exits = 0.0f;
@@ -64,7 +64,7 @@ inline int forward_striped(const StripedModel& model, const uint8_t* residues, i
             (match * step.open_insert + insert * step.extend_insert).to(cells[q].insert);
             deleted = match * step.open_delete + deleted * step.extend_delete;
             exits = exits + match * step.exit;
-            match.to(matches[q]);
+            if (matches) match.to(matches[size_t(row) * stripes + q]);
         }
         carried = scan(deleted);
         float leaving = sum(exits);
