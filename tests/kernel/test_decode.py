@@ -16,6 +16,7 @@ from kernel.cases import (
     seeded,
 )
 from superfam._core.alphabet import STOP, UNKNOWN
+from superfam._core.alphabet import decode as letters
 from superfam._kernel.gapped import Occurrences, decode
 
 
@@ -174,3 +175,22 @@ def test_joined_occurrences_keep_their_paths():
     )
     assert len(whole) == 4
     assert np.array_equal(Occurrences.joined(parts).cells(), whole.cells())
+
+
+@seeded
+@given(generators, st.integers(1, 60))
+def test_alignment_texts_spell_out_the_paths(rng, length):
+    model = random_model(rng, length, gaps=0.2)
+    profiles, residues, tasks = all_pairs([model], mixed_sequences(rng, [model], 6))
+    found = decode(profiles, residues, tasks, np.full(len(tasks), 3.0), 0.3)
+    expected = []
+    for number in range(len(found)):
+        places, columns = matches(found, number)
+        cells = ["-"] * length
+        for place, following, column in zip(places, [*places[1:], 0], columns, strict=True):
+            inserted = letters(residues[place + 1 : following]).lower().replace("*", "x")
+            cells[column] = letters(residues[[place]]) + inserted
+        expected.append("".join(cells))
+    assert found.a2m_rows(residues, length, coded=True) == expected
+    text = np.frombuffer(letters(residues).encode(), np.uint8)
+    assert found.alignments(text) == [row.strip("-") for row in expected]

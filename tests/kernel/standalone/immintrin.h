@@ -33,8 +33,6 @@ INTRINSIC __m512i _mm512_setzero_si512() { return __m512i{}; }
 INTRINSIC __m512i _mm512_set1_epi8(int8_t x) { return __m512i(Int8s{} + x); }
 INTRINSIC __m512i _mm512_set1_epi32(int32_t x) { return __m512i(Words{} + x); }
 INTRINSIC __m512 _mm512_set1_ps(float x) { return __m512{} + x; }
-INTRINSIC __m512i _mm512_castps_si512(__m512 a) { return __m512i(a); }
-INTRINSIC __m512 _mm512_castsi512_ps(__m512i a) { return __m512(a); }
 
 static inline __m512i _mm512_loadu_si512(const void* from) {
     __m512i value;
