@@ -150,3 +150,20 @@ def test_code_4_finds_genes_in_dna_rich_in_g_and_c(proteins):
     }
     found = read(">c\n" + "".join(map(richest.get, proteins[0])) + "TAA", genetic_code=4)
     assert any(proteins[0][-100:] in protein.residues for protein in found)
+
+
+def test_uniprot_text_is_read_as_protein():
+    text = (
+        "ID   ALBU_TEST               Reviewed;          10 AA.\nAC   P00001;\n"
+        "DE   RecName: Full=Albumin;\n"
+        "SQ   SEQUENCE   10 AA;  1238 MW;  0000000000000000 CRC64;\n     MKWVTFISLL\n//\n"
+    )
+    assert [(p.id, p.residues) for p in read(text)] == [("P00001", "MKWVTFISLL")]
+
+
+def test_a_locus_line_that_an_assemblers_long_name_has_run_together():
+    gene = coding("MKWVTFISLL")
+    _, rest = flat_file(gene, [cds(SimpleLocation(0, 33, 1))], "genbank").split("\n", 1)
+    locus = "LOCUS       NODE_1_length_33_cov_12.34567833 bp   DNA linear       01-JAN-2020\n"
+    (found,) = read(locus + rest.replace("CP01.1", "").replace("CP01", ""))
+    assert (found.residues, found.locus.contig) == ("MKWVTFISLL", "NODE_1_length_33_cov_12.345678")

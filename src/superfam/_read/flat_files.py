@@ -1,6 +1,7 @@
 """GenBank, EMBL and UniProt text, through Biopython."""
 
 import io
+import re
 import warnings
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -22,6 +23,7 @@ SeqRecord = Any  # Biopython's
 
 _MAX_RECORD_BYTES = 2 * fasta.MAX_BASES
 _ID_QUALIFIERS = ("protein_id", "locus_tag", "gene", "label")
+_RUN_TOGETHER = re.compile(r"LOCUS\s+(\S+) bp\s")
 
 
 def parse(blocks: Iterable[bytes], kind: str, name: str) -> Iterator[SeqRecord]:
@@ -31,6 +33,8 @@ def parse(blocks: Iterable[bytes], kind: str, name: str) -> Iterator[SeqRecord]:
 
 def _parse_one(text: str, kind: str, where: str) -> SeqRecord:
     lines = [line for line in text.lstrip().split("\n") if line.strip()]
+    if locus := _RUN_TOGETHER.match(text.lstrip()[:1000]):
+        lines[0] = _locus_line(locus[1], text)
     with warnings.catch_warnings():
         # Annotation tools bend the layout in harmless ways, and Biopython remarks on each.
         warnings.simplefilter("ignore", BiopythonWarning)
@@ -40,6 +44,14 @@ def _parse_one(text: str, kind: str, where: str) -> SeqRecord:
         except (ValueError, AssertionError, LookupError, AttributeError, Warning) as error:
             cause = " ".join(str(error).split())[:200]
             raise SuperfamError(f"{where}: not valid {kind} text ({cause})") from error
+
+
+def _locus_line(name_and_length: str, text: str) -> str:
+    """Prokka leaves no space between a long contig name and the length."""
+    sequence = text.partition("\nORIGIN")[2].partition("\n")[2]
+    length = str(len(sequence.translate(str.maketrans("", "", "0123456789 \t\n"))))
+    name = name_and_length.removesuffix(length) or "unknown"
+    return f"LOCUS       {name} {length} bp DNA linear UNK 01-JAN-1980"
 
 
 def as_record(entry: SeqRecord, name: str, number: int = 1) -> Record:
