@@ -70,9 +70,9 @@ def mafft(path: Path) -> Sequences:
 
 
 def aligners() -> dict[str, Aligner]:
-    settings = {}
+    settings = {"default": TrainingSettings()}
     for method in get_args(Method):
-        settings[method] = TrainingSettings(method=method)
+        settings[method] = TrainingSettings(method=method, restarts=2)
         settings[f"plain-{method}"] = TrainingSettings(method=method, plain=True, restarts=1)
     settings["plain-annealing-10"] = TrainingSettings(plain=True, restarts=10)
     ours = {name: partial(trained, settings=chosen) for name, chosen in settings.items()}

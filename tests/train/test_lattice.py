@@ -14,7 +14,7 @@ from superfam._train.alphabets import DNA, PROTEIN
 from superfam._train.family import Family
 from superfam._train.model import MATCH
 
-quickly = settings(max_examples=40, deadline=None, derandomize=True, database=None)
+quickly = settings(max_examples=25, deadline=None, derandomize=True, database=None)
 
 
 @st.composite

@@ -40,14 +40,11 @@ class Baseline:
         # The curve bends most near the model's own length.
         bend = model.columns * np.linspace(0.7, 1.3, 7)
         lengths = np.unique(np.concatenate([2 ** (steps / _LENGTHS_AN_OCTAVE), bend]).round())
-        profile, alphabet = model.profile(), model.alphabet
+        profile = model.profile()
 
         def random_scores(length: int) -> Reals:
-            shape = _SEQUENCES_A_LENGTH, length
-            codes = np.random.default_rng(length).choice(
-                alphabet.size, shape, p=alphabet.background
-            )
-            return Lattice().forward(profile, Family(list(codes.astype(np.uint8)), alphabet).packed)
+            noise = Family.of_noise(_SEQUENCES_A_LENGTH, length, model.alphabet)
+            return Lattice().forward(profile, noise.packed)
 
         scores = np.array(list(ordered_map(random_scores, map(int, lengths), threads)))
         return cls(lengths, scores.mean(axis=1), np.maximum(scores.std(axis=1), _LEAST_SPREAD))

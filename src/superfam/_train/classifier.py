@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from pyhmmer import easel, plan7
 
 from superfam._core.parallel import ordered_map
 from superfam._core.sequences import Protein
@@ -14,7 +13,7 @@ from superfam._read.models import HMM
 from superfam._train.alphabets import Reals
 from superfam._train.baseline import Baseline
 from superfam._train.family import Family
-from superfam._train.plan7 import easel_alphabet, with_free_flanks
+from superfam._train.plan7 import hmmer_pvalues, with_free_flanks
 
 _BLOCK_RESIDUES = 100_000
 
@@ -42,7 +41,7 @@ def classify(hmm: HMM, sequences: Iterable[Protein], threads: int = 1) -> Classi
         if filled := [sequence.residues for sequence in block if sequence.residues]:
             family = Family.of_text(filled, model.alphabet)
             scores = Lattice().forward(profile, family.packed)
-            values[values[:, 0] > 0, 1:] = np.column_stack([scores, _pvalues(hmm.copy(), family)])
+            values[values[:, 0] > 0, 1:] = np.column_stack([scores, hmmer_pvalues(hmm, family)])
         return block, values
 
     tables = [np.empty((0, 3))]
@@ -67,19 +66,3 @@ def _blocks(sequences: Iterable[Protein]) -> Iterator[list[Protein]]:
             block, residues = [], 0
     if block:
         yield block
-
-
-def _pvalues(hmm: HMM, family: Family) -> Reals:
-    """As `hmmsearch --max` has them, and 1 where it finds nothing to align."""
-    alphabet = easel_alphabet(family.alphabet)
-    symbols = family.alphabet.letters + family.alphabet.unknown
-    letters = np.frombuffer(symbols.encode(), np.uint8)
-    targets = easel.TextSequenceBlock(
-        easel.TextSequence(name=str(index), sequence=letters[codes].tobytes().decode())
-        for index, codes in enumerate(family.members)
-    ).digitize(alphabet)
-    pipeline = plan7.Pipeline(alphabet, bias_filter=False, F1=1, F2=1, F3=1, Z=1, E=2)
-    pvalues = np.ones(len(family))
-    for hit in pipeline.search_hmm(hmm, targets):
-        pvalues[int(hit.name)] = hit.pvalue
-    return pvalues

@@ -26,6 +26,13 @@ class Family:
     def of_text(cls, sequences: Iterable[str], alphabet: Alphabet) -> Self:
         return cls([alphabet.encode(residues) for residues in sequences], alphabet)
 
+    @classmethod
+    def of_noise(cls, count: int, length: int, alphabet: Alphabet) -> Self:
+        """Drawn from the background, and the same every time."""
+        random = np.random.default_rng(length)
+        codes = random.choice(alphabet.size, (count, length), p=alphabet.background)
+        return cls(list(codes.astype(np.uint8)), alphabet)
+
     def __len__(self) -> int:
         return len(self.members)
 

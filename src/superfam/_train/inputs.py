@@ -7,7 +7,6 @@ from pathlib import Path
 import numpy as np
 
 from superfam._core.errors import SuperfamError
-from superfam._core.hmmer import calibrated
 from superfam._core.sequences import Protein
 from superfam._read.detection import could_be_dna, is_surely_dna
 from superfam._read.fasta import place
@@ -15,6 +14,7 @@ from superfam._read.models import HMM, read_models
 from superfam._read.sequences import ReadSettings, read_proteins, read_records
 from superfam._read.text import name_of
 from superfam._train.alphabets import ALPHABETS, DNA, PROTEIN, Alphabet
+from superfam._train.calibration import is_calibrated, with_statistics
 from superfam._train.limits import MAX_CLASSIFIED_LENGTH, check_length, check_total
 
 
@@ -68,7 +68,7 @@ def read_model(path: Path) -> HMM:
     transitions = np.asarray(hmm.transition_probabilities)
     if not (np.abs(emitted - 1) < 0.1).all() or not (transitions < 1.001).all():
         raise SuperfamError(f"{path}: damaged: its numbers are not probabilities")
-    return calibrated(hmm) if hmm.evalue_parameters.f_tau is None else hmm
+    return hmm if is_calibrated(hmm) else with_statistics(hmm)
 
 
 def read_candidates(path: Path, hmm: HMM, settings: ReadSettings) -> Iterator[Protein]:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import rel_entr
 
 from superfam._kernel._training import Profile
 from superfam._train.alphabets import Alphabet, Reals
@@ -34,6 +35,12 @@ class Model:
     @property
     def match_emissions(self) -> Reals:
         return self.emissions[MATCH, 1:]
+
+    @property
+    def information(self) -> Reals:
+        """Each column's relative entropy against the background, in bits."""
+        emissions = self.match_emissions
+        return np.asarray(rel_entr(emissions, self.alphabet.background).sum(axis=1) / np.log(2))
 
     @property
     def distributions(self) -> tuple[Reals, Reals]:

@@ -5,21 +5,20 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from superfam._core.hmmer import calibrated
 from superfam._core.sequences import Protein
 from superfam._export.fields import in_one_line
 from superfam._export.spreadsheets import spreadsheet_line
 from superfam._read.models import HMM
 from superfam._train.alignment import Alignment
+from superfam._train.calibration import with_statistics
 from superfam._train.classifier import Classification
-from superfam._train.plan7 import to_hmmer
+from superfam._train.plan7 import restated, to_hmmer
 from superfam._train.training import Training, best_of, total_score
 
 
 def calibrated_model(training: Training, name: str) -> HMM:
     hmm = to_hmmer(training.model, re.sub(r"[^\w.+-]", "_", name)[:100] or "model")
-    hmm.nseq = len(training.alignment.family)
-    return calibrated(hmm)
+    return with_statistics(restated(hmm, nseq=len(training.alignment.family)))
 
 
 def alignment_lines(alignment: Alignment, members: Sequence[Protein]) -> Iterator[str]:

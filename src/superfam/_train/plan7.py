@@ -4,7 +4,8 @@ import numpy as np
 from pyhmmer import easel, plan7
 
 from superfam._read.models import HMM
-from superfam._train.alphabets import DNA, PROTEIN, Alphabet, normalised
+from superfam._train.alphabets import DNA, PROTEIN, Alphabet, Reals, normalised
+from superfam._train.family import Family
 from superfam._train.model import DELETE, INSERT, MATCH, Model
 
 # HMMER's order of a node's seven transitions.
@@ -47,3 +48,26 @@ def with_free_flanks(hmm: HMM) -> Model:
     transitions[0] = 1 - first_deleted, 1, first_deleted
     transitions[-1] = 1, 1, 0
     return Model(alphabet, emissions, transitions)
+
+
+def hmmer_pvalues(hmm: HMM, family: Family) -> Reals:
+    """As `hmmsearch --max` has them, and 1 where it finds nothing to align."""
+    alphabet = easel_alphabet(family.alphabet)
+    symbols = family.alphabet.letters + family.alphabet.unknown
+    letters = np.frombuffer(symbols.encode(), np.uint8)
+    targets = easel.TextSequenceBlock(
+        easel.TextSequence(name=str(index), sequence=letters[codes].tobytes().decode())
+        for index, codes in enumerate(family.members)
+    ).digitize(alphabet)
+    pipeline = plan7.Pipeline(alphabet, bias_filter=False, F1=1, F2=1, F3=1, Z=1, E=2)
+    pvalues = np.ones(len(family))
+    for hit in pipeline.search_hmm(hmm.copy(), targets):
+        pvalues[int(hit.name)] = hit.pvalue
+    return pvalues
+
+
+def restated(hmm: HMM, **fields: object) -> HMM:
+    """A copy with other values in fields that pyhmmer lets only unpickling set."""
+    copy = hmm.copy()
+    copy.__setstate__(hmm.__getstate__() | fields)
+    return copy

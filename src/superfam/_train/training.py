@@ -10,9 +10,8 @@ from superfam._core.progress import Progress
 from superfam._kernel._training import Lattice
 from superfam._train.agreement import agreed_alignment
 from superfam._train.alignment import Alignment
-from superfam._train.alphabets import Reals
-from superfam._train.columns import chosen_columns
-from superfam._train.estimators import PosteriorMeans
+from superfam._train.columns import chosen_columns, without_noisy_ends
+from superfam._train.estimators import EMISSION_SEQUENCES, PosteriorMeans
 from superfam._train.family import Family
 from superfam._train.improved import LOOSE_FLANKS, TIGHT_FLANKS, improved_rounds
 from superfam._train.limits import affordable_threads
@@ -23,6 +22,7 @@ from superfam._train.steps import best_alignment, counts_along
 from superfam._train.weights import position_weights
 
 _LEAST_FINAL_OCCUPANCY = 0.5
+_FINAL_SEQUENCES = 30.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +39,6 @@ class Restart:
 class Training:
     model: Model
     alignment: Alignment  # its match columns are the model's
-    weights: Reals
     restarts: list[Restart]
 
 
@@ -49,19 +48,21 @@ def train(family: Family, settings: TrainingSettings, threads: int = 1) -> Train
     restarts = _restarts(family, settings, threads)
     best = best_of(restarts).model
     alignment = best_alignment(Lattice(), best, family)
-    if settings.plain:
-        return Training(best, alignment, np.ones(len(family)), restarts)
+    if settings.plain or settings.columns:
+        return Training(best, alignment, restarts)
     weights = position_weights(alignment)
-    if settings.columns:
-        return Training(best, alignment, weights, restarts)
     alignment = agreed_alignment(family, [run.model for run in restarts], weights, threads)
     alignment = chosen_columns(alignment, weights, _LEAST_FINAL_OCCUPANCY)
-    weights = position_weights(alignment)
+    alignment = without_noisy_ends(alignment, _model_of(alignment, EMISSION_SEQUENCES).information)
+    return Training(_model_of(alignment, _FINAL_SEQUENCES), alignment, restarts)
+
+
+def _model_of(alignment: Alignment, emission_sequences: float) -> Model:
+    family, weights = alignment.family, position_weights(alignment)
     counts = counts_along(
         family, alignment.paths(), weights, alignment.model_columns, open_ends=True
     )
-    model = PosteriorMeans(family.alphabet, LOOSE_FLANKS)(counts, weights.sum())
-    return Training(model, alignment, weights, restarts)
+    return PosteriorMeans(family.alphabet, LOOSE_FLANKS, emission_sequences)(counts, weights.sum())
 
 
 def best_of(restarts: list[Restart]) -> Restart:
