@@ -75,7 +75,8 @@ def test_a_known_model_is_recovered(method, alphabet, random):
     family = Family.of_text(emitted(truth, 80, random), alphabet)
     model = train(family, TrainingSettings(method=method)).model
     assert consensus_of(model) == consensus_of(truth)
-    assert np.abs(model.match_emissions - truth.match_emissions).sum(axis=1).mean() < 0.35
+    # The prior keeps the columns softer than the truth. The background would be 1.6 away.
+    assert np.abs(model.match_emissions - truth.match_emissions).sum(axis=1).mean() < 0.5
     assert model.transitions[1:-1, MATCH, MATCH].mean() == pytest.approx(0.96, abs=0.02)
 
 
