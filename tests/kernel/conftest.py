@@ -5,8 +5,8 @@ from contextlib import ExitStack, closing, contextmanager
 from functools import partial
 
 import pytest
-
 from kernel.standalone.program import missing_for_neon, neon_program, sanitized_program
+
 from superfam._kernel.native import native
 
 _FUNCTIONS = [name for name in dir(native) if not name.startswith("_")]

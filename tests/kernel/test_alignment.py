@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-
 from kernel.cases import all_pairs, consensus, generators, random_model, seeded
+
 from superfam._core.alignment import Alignment
 from superfam._core.alphabet import ABSENT, GAP, UNKNOWN, encode
 from superfam._core.alphabet import decode as letters

@@ -7,12 +7,12 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-
 from kernel.cases import all_pairs, consensus, mixed_sequences, random_model
 from kernel.standalone.program import missing_for_neon
+
 from superfam._core.alignment import Alignment
 from superfam._core.alphabet import ABSENT, GAP
-from superfam._kernel.gapped import decode, forward, screen
+from superfam._kernel.gapped import decode, forward, forward_singly, screen
 from superfam._kernel.native import native
 from superfam._kernel.packing import Profiles, Sequences
 from superfam._kernel.ungapped import FilterTable
@@ -43,7 +43,7 @@ def test_an_unknown_instruction_set_is_refused_with_the_choices():
     assert f"SUPERFAM_SIMD is 'mmx', but this processor offers: {offered}" in finished.stderr
 
 
-@pytest.mark.parametrize("kernel", [screen, forward, decode_all])
+@pytest.mark.parametrize("kernel", [screen, forward, forward_singly, decode_all])
 @pytest.mark.parametrize(
     ("task", "cause"),
     [

@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-
 from kernel import plain
 from kernel.cases import (
     EDGE_LENGTHS,
@@ -15,6 +14,7 @@ from kernel.cases import (
     relative,
     seeded,
 )
+
 from superfam._core.alphabet import STOP, UNKNOWN
 from superfam._core.alphabet import decode as letters
 from superfam._kernel.gapped import Occurrences, decode

@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-
 from kernel import plain
 from kernel.cases import (
     EDGE_LENGTHS,
@@ -13,6 +12,7 @@ from kernel.cases import (
     random_model,
     seeded,
 )
+
 from superfam._core.alphabet import STOP, UNKNOWN
 from superfam._kernel.packing import Profiles, Sequences
 from superfam._kernel.ungapped import LANES, FilterTable, column_scores, handicaps

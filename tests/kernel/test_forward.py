@@ -5,20 +5,22 @@ import pyhmmer
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-
 from kernel import plain
 from kernel.cases import (
     EDGE_LENGTHS,
     all_pairs,
+    ambiguous,
     consensus,
     generators,
     mixed_sequences,
     noise,
     random_model,
+    relative,
     seeded,
 )
+
 from superfam._core.alphabet import BACKGROUND, STOP, UNKNOWN, decode
-from superfam._kernel.gapped import forward
+from superfam._kernel.gapped import forward, forward_singly
 from superfam._kernel.packing import EMISSIONS, TRANSITIONS, probabilities_of
 
 both_sums = pytest.mark.parametrize("join", [sum, max], ids=["forward", "viterbi"])
@@ -78,6 +80,25 @@ def test_a_score_does_not_depend_on_the_other_tasks(everywhere, rng):
     together = everywhere(forward, profiles, residues, tasks)
     alone = [forward(profiles, residues, task[None])[0] for task in tasks]
     assert together.tolist() == alone
+
+
+@pytest.mark.parametrize("length", [*EDGE_LENGTHS, 200])
+def test_striped_scores_of_one_domain_equal_the_plain_ones(everywhere, length):
+    rng = np.random.default_rng(length)
+    model = random_model(rng, length)
+    sequences = [consensus(model)[:n] for n in (0, 1, 2, length)]
+    sequences += [relative(rng, model), ambiguous(rng, relative(rng, model)), noise(rng, 30)]
+    scores = everywhere(forward_singly, *all_pairs([model], sequences))
+    assert scores.tolist() == pytest.approx([plain.forward(model, s) for s in sequences], abs=1e-3)
+
+
+def test_the_striped_score_of_strong_domains_far_apart_is_the_best_one_s(everywhere):
+    rng = np.random.default_rng(4)
+    model = random_model(rng, 60, 0.9)
+    parts = [consensus(model)[30:], noise(rng, 200), consensus(model)]
+    pairs = all_pairs([model], [np.concatenate(parts), np.concatenate(parts[::-1])])
+    expected = forward(*pairs).tolist()
+    assert everywhere(forward_singly, *pairs).tolist() == pytest.approx(expected, abs=1e-3)
 
 
 def hmmer_scores(model, sequences):

@@ -1,8 +1,8 @@
 import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
-
 from kernel.cases import generators, seeded
+
 from superfam._kernel.native import native
 
 

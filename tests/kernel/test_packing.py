@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-
 from kernel.cases import seeded
+
 from superfam._kernel.packing import Sequences, probabilities_of, quantised
 
 
