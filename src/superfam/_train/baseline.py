@@ -13,7 +13,8 @@ from superfam._train.alphabets import Reals
 from superfam._train.family import Family
 from superfam._train.model import Model
 
-_SEQUENCES_A_LENGTH = 400
+_SEQUENCES_A_LENGTH = 64, 400  # the fewest and the most
+_AFFORDABLE_CELLS = 2e9
 _LENGTHS_AN_OCTAVE = 3
 _LONGEST_IN_MODELS = 8
 _LONGEST_BEYOND_MODEL = 2_000
@@ -40,14 +41,19 @@ class Baseline:
         # The curve bends most near the model's own length.
         bend = model.columns * np.linspace(0.7, 1.3, 7)
         lengths = np.unique(np.concatenate([2 ** (steps / _LENGTHS_AN_OCTAVE), bend]).round())
+        count = int(
+            np.clip(_AFFORDABLE_CELLS / model.columns / lengths.sum(), *_SEQUENCES_A_LENGTH)
+        )
         profile = model.profile()
 
         def random_scores(length: int) -> Reals:
-            noise = Family.of_noise(_SEQUENCES_A_LENGTH, length, model.alphabet)
+            noise = Family.of_noise(count, length, model.alphabet)
             return Lattice().forward(profile, noise.packed)
 
         scores = np.array(list(ordered_map(random_scores, map(int, lengths), threads)))
-        return cls(lengths, scores.mean(axis=1), np.maximum(scores.std(axis=1), _LEAST_SPREAD))
+        # An error in the spread counts fivefold at the threshold, so neighbours pool theirs.
+        spreads = np.convolve(np.pad(scores.std(axis=1), 1, "edge"), np.ones(3) / 3, "valid")
+        return cls(lengths, scores.mean(axis=1), np.maximum(spreads, _LEAST_SPREAD))
 
     def mean(self, lengths: NDArray[np.int64]) -> Reals:
         """Past the last simulated length, each doubling adds as much as the one before."""

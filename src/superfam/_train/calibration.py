@@ -24,7 +24,7 @@ def is_calibrated(hmm: HMM) -> bool:
 def with_statistics(hmm: HMM) -> HMM:
     """Our estimates, with the Forward tail then moved to where HMMER's own scores put it."""
     is_protein = hmm.alphabet.is_amino()
-    source = calibrated(hmm.copy() if is_protein else _protein_twin(hmm))
+    source = calibrated(hmm if is_protein else _protein_twin(hmm))
     statistics = np.array(source.evalue_parameters.as_vector(), dtype=np.float32)
     hmm = restated(hmm, evparam=statistics, flags=hmm.__getstate__()["flags"] | _HAS_STATISTICS)
     noise = Family.of_noise(*_RANDOM_SHAPE, PROTEIN if is_protein else DNA)

@@ -15,7 +15,12 @@ from superfam._read.sequences import ReadSettings, read_proteins, read_records
 from superfam._read.text import name_of
 from superfam._train.alphabets import ALPHABETS, DNA, PROTEIN, Alphabet
 from superfam._train.calibration import is_calibrated, with_statistics
-from superfam._train.limits import MAX_CLASSIFIED_LENGTH, check_length, check_total
+from superfam._train.limits import (
+    MAX_CLASSIFIED_LENGTH,
+    MAX_MODEL_COLUMNS,
+    check_length,
+    check_total,
+)
 
 
 def read_family(path: Path, alphabet_name: str | None) -> tuple[list[Protein], Alphabet]:
@@ -64,6 +69,8 @@ def read_model(path: Path) -> HMM:
     (hmm,) = models
     if not hmm.alphabet.is_amino() and not hmm.alphabet.is_nucleotide():
         raise SuperfamError(f"{path}: a model of neither protein nor DNA")
+    if hmm.M > MAX_MODEL_COLUMNS:
+        raise SuperfamError(f"{path}: longer than the limit of {MAX_MODEL_COLUMNS:,} columns")
     emitted = np.asarray(hmm.match_emissions)[1:].sum(axis=1)
     transitions = np.asarray(hmm.transition_probabilities)
     if not (np.abs(emitted - 1) < 0.1).all() or not (transitions < 1.001).all():
