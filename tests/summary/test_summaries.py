@@ -139,7 +139,7 @@ def test_genomes_of_different_libraries_are_refused(results):
 
 def test_tables_of_different_runs_are_refused(results):
     shutil.copy(results / "genomes/one/domains.parquet", results / "genomes/two")
-    with pytest.raises(SuperfamError, match="does not belong with"):
+    with pytest.raises(SuperfamError, match="does not match proteins"):
         write_summaries(results, {"two": None})
 
 

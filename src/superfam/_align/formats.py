@@ -55,10 +55,10 @@ def _stockholm(rows: Sequence[Row], widths: list[int]) -> Iterator[str]:
     margin = max(map(len, ["#=GC RF", *names]))
     yield "# STOCKHOLM 1.0\n"
     for name, row in zip(names, rows, strict=True):
+        yield f"{name:{margin}} {_padded(row.a2m, widths, '.')}\n"
+        # Not above the alignment: HMMER orders the rows by their names' first mention.
         if row.description:
             yield f"#=GS {name} DE {row.description}\n"
-    for name, row in zip(names, rows, strict=True):
-        yield f"{name:{margin}} {_padded(row.a2m, widths, '.')}\n"
     yield f"{'#=GC RF':{margin}} {'x'.join('.' * width for width in widths)}\n//\n"
 
 

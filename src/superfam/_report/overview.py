@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from superfam._core.columns import table_from_columns, table_from_rows
 from superfam._core.library import Library
-from superfam._core.summary_tables import ENRICHMENT, comparison_path, summary_path
+from superfam._core.summary_tables import ENRICHMENT, MODEL_LENGTHS, comparison_path, summary_path
 from superfam._core.tables import read_table
 from superfam._report.packing import packed
 from superfam._report.reading import rows_of
@@ -38,6 +38,7 @@ def overview_data(results: Path | None, library: Library) -> bytes:
 
 def comparison_data(results: Path) -> bytes:
     tests = rows_of(comparison_path(results, "enrichment"), *ENRICHMENT.names)
+    lengths = rows_of(comparison_path(results, "model_lengths"), *MODEL_LENGTHS.names)
     return packed(
         {
             "architectures": _over_genomes(results, "architectures", _ARCHITECTURES),
@@ -45,6 +46,7 @@ def comparison_data(results: Path) -> bytes:
             "enrichment": table_from_rows(
                 ENRICHMENT, (test for test in tests if test[-1] <= _MAX_Q_VALUE)
             ),
+            "flagged": table_from_rows(MODEL_LENGTHS, (model for model in lengths if model[-1])),
         }
     )
 

@@ -94,8 +94,10 @@ def model_routes(library: Library) -> APIRouter:
     @routes.get("/hmm", response_class=PlainTextResponse)
     def hmm(id: str) -> Response:
         """A model as HMMER3 text."""
-        text = library.hmm_text(model_row(library, id))
-        return PlainTextResponse(text, headers=_attachment(f"{id}.hmm"))
+        row = model_row(library, id)
+        if not library.column("active")[row]:
+            raise HTTPException(404, "curation left this model out of models.hmm")
+        return PlainTextResponse(library.hmm_text(row), headers=_attachment(f"{id}.hmm"))
 
     @routes.get("/alignment", response_class=PlainTextResponse)
     def training_alignment(id: str, format: Format = "fasta") -> Response:

@@ -107,6 +107,6 @@ def _searched(
     for domains, block in annotate_proteins("query", proteins, scanner, library, settings):
         rows += block.to_pylist()
         for domain in domains.to_pylist():
-            seed = library.models["seed_residues"][library.row_of(domain["model_id"])].as_py()
+            seed = library.column("seed_residues")[library.row_of(domain["model_id"])]
             domains_of[domain["record"]].append(domain | {"seed_residues": seed})
     return {"proteins": [row | {"domains": domains_of[row["record"]]} for row in rows]}

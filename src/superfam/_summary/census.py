@@ -1,16 +1,14 @@
 """What one genome holds, counted in one pass over its tables."""
 
 import re
-from collections import Counter, namedtuple
-from collections.abc import Iterator, Sequence
+from collections import Counter
 from dataclasses import dataclass, field
-from itertools import islice, pairwise
+from itertools import pairwise
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
-from superfam._core.errors import SuperfamError
-from superfam._core.summary_tables import genome_path
-from superfam._core.tables import open_table
+from superfam._read.results import Row, proteins_with_domains
 from superfam._summary.hit_lengths import HitLengths
 
 IDENTITY_STEP = 5  # percent
@@ -20,14 +18,10 @@ _NO_KNOWN_FUNCTION = re.compile(
     r"|unnamed protein"
 )
 
-_Protein = namedtuple(
-    "_Protein", "protein_id record description length architecture domains covered_residues"
-)
-_Domain = namedtuple(
-    "_Domain",
-    "record start segments superfamily superfamily_name model_id model_length evalue "
-    "identity_to_seed",
-)
+_EXPLAINED = ("protein_id", "record", "description", "length", "architecture")
+_BEST = ("superfamily", "superfamily_name", "evalue")
+_PROTEIN_COLUMNS = (*_EXPLAINED, "covered_residues")
+_DOMAIN_COLUMNS = (*_BEST, "start", "segments", "model_id", "model_length", "identity_to_seed")
 
 
 def is_hypothetical(description: str | None) -> bool:
@@ -58,55 +52,37 @@ class Census:
 
 def take_census(results: Path, genome: str) -> Census:
     census = Census()
-    for protein, domains in _proteins_with_domains(results, genome):
-        hypothetical = is_hypothetical(protein.description)
+    for protein, domains in proteins_with_domains(
+        results, genome, protein_columns=_PROTEIN_COLUMNS, domain_columns=_DOMAIN_COLUMNS
+    ):
+        hypothetical = is_hypothetical(protein["description"])
         census.proteins += 1
-        census.residues += protein.length
-        census.covered_residues += protein.covered_residues
+        census.residues += protein["length"]
+        census.covered_residues += protein["covered_residues"]
         census.hypothetical += hypothetical
         if domains:
-            census.architectures[protein.architecture] += 1
+            census.architectures[protein["architecture"]] += 1
             _count_domains(census, domains)
             if hypothetical:
-                best = min(domains, key=lambda domain: domain.evalue)
-                census.explained.append(
-                    (*protein[:5], best.superfamily, best.superfamily_name, best.evalue)
-                )
+                best = min(domains, key=itemgetter("evalue"))
+                census.explained.append(itemgetter(*_EXPLAINED)(protein) + itemgetter(*_BEST)(best))
     return census
 
 
-def _count_domains(census: Census, domains: list[_Domain]) -> None:
-    for domain in domains:
-        census.domains[domain.superfamily] += 1
-        census.names.setdefault(domain.superfamily, domain.superfamily_name)
-        model = (domain.model_id, domain.superfamily, domain.model_length)
-        census.hit_lengths.add(model, domain.segments)
-        if domain.identity_to_seed is not None:
+def _count_domains(census: Census, domains: list[Row]) -> None:
+    order = []
+    for domain in sorted(domains, key=itemgetter("start")):
+        superfamily = domain["superfamily"]
+        order.append(superfamily)
+        census.domains[superfamily] += 1
+        census.names.setdefault(superfamily, domain["superfamily_name"])
+        model = (domain["model_id"], superfamily, domain["model_length"])
+        census.hit_lengths.add(model, domain["segments"])
+        if (identity := domain["identity_to_seed"]) is not None:
             # Rounded first, since 0.35 * 100 falls just short of 35.
-            percent = min(int(round(100 * domain.identity_to_seed, 6)), 99)
+            percent = min(int(round(100 * identity, 6)), 99)
             census.identity_bins[percent - percent % IDENTITY_STEP] += 1
-    order = [domain.superfamily for domain in sorted(domains, key=lambda domain: domain.start)]
     for superfamily in set(order):
         census.superfamilies[superfamily] += 1
     for pair in set(pairwise(order)):
         census.pairs[pair] += 1
-
-
-def _proteins_with_domains(results: Path, genome: str) -> Iterator[tuple[_Protein, list[_Domain]]]:
-    path = genome_path(results, genome, "domains")
-    mismatch = f"{path}: does not belong with the proteins.parquet beside it; annotate it again"
-    domains = map(_Domain._make, _rows(path, _Domain._fields))
-    for row in _rows(genome_path(results, genome, "proteins"), _Protein._fields):
-        protein = _Protein._make(row)
-        own = list(islice(domains, protein.domains))
-        if [domain.record for domain in own] != [protein.record] * protein.domains:
-            raise SuperfamError(mismatch)
-        yield protein, own
-    if next(domains, None):
-        raise SuperfamError(mismatch)
-
-
-def _rows(path: Path, columns: Sequence[str]) -> Iterator[tuple[Any, ...]]:
-    with open_table(path) as parquet:
-        for batch in parquet.iter_batches(8192, columns=list(columns), use_threads=False):
-            yield from zip(*(batch[name].to_pylist() for name in columns), strict=True)

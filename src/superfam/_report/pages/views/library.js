@@ -34,6 +34,7 @@ async function libraryView() {
     card({ title: "Models" }, modelTable(models, { superfamily: true, pageSize: 15 })),
     relatedCard(related),
     redundancyCard(redundant),
+    results.genomes.length > 0 && hitLengthCard(await loadFile("comparisons")),
   ];
 }
 
@@ -140,4 +141,22 @@ function redundancyCard(redundant) {
     { title: "Redundancy", note: "Models that add little to another of their superfamily." },
     table,
   );
+}
+
+function hitLengthCard({ flagged }) {
+  const table = dataTable({
+    name: "flagged models",
+    rows: flagged,
+    pageSize: 10,
+    sort: { by: "Hits", descending: true },
+    columns: [
+      textColumn("Model", "model_id", (model) => modelLink(model.model_id)),
+      { ...superfamilyColumn("Superfamily", (model) => model.superfamily), kind: "minor" },
+      numberColumn("Hits", "hits"),
+      numberColumn("Median length", "median_hit_length"),
+      numberColumn("Model length", "model_length"),
+    ],
+  });
+  const note = "Models whose domains in these genomes are much shorter or longer than the model.";
+  return card({ title: "Hit length against model length", note }, table);
 }

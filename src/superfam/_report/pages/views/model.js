@@ -41,12 +41,12 @@ async function modelView({ id }) {
   );
   return [
     heading(`Model ${id}`, model.description),
-    card({ title: "Model and seed" }, about, seed, SERVED ? modelFiles(id) : hint),
+    card({ title: "Model and seed" }, about, seed, SERVED ? modelFiles(model) : hint),
     SERVED && [await logoFigure(id), alignCard(id)],
   ];
 }
 
-function modelFiles(id) {
+function modelFiles({ model_id: id, active }) {
   const file = (path, text) =>
     html(
       "a",
@@ -54,7 +54,7 @@ function modelFiles(id) {
       text,
     );
   return controls(
-    file("hmm", "Download the HMM"),
+    active && file("hmm", "Download the HMM"),
     file("alignment", "Download the training alignment"),
   );
 }
