@@ -10,6 +10,7 @@ from superfam._build.building import build_models
 from superfam._build.store import ModelStore
 from superfam._core.files import sha256
 from superfam._core.settings import CurationSettings, FilterSettings
+from superfam._core.tables import SEEDS
 from superfam._curate.assembly import assemble_library
 from superfam._seeds.filtering import kept_seeds
 
@@ -24,6 +25,8 @@ def write_library(
     curation: CurationSettings,
     threads: int,
 ) -> None:
+    # Read back from Parquet, a table has other inner field names, which would change the bytes.
+    seeds_table = pa.Table.from_pylist(seeds_table.to_pylist(), SEEDS)
     seeds = kept_seeds(seeds_table)
     build_models(seeds, store, threads)
     checksums = {
