@@ -45,7 +45,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("library", type=Path)
     parser.add_argument("--leave-out", type=Path, help="seeds whose superfamilies are not used")
-    parser.add_argument("--epochs", type=int, default=24)
+    parser.add_argument("--epochs", type=int, default=9)
     parser.add_argument("--output", type=Path, default=_DATA)
     arguments = parser.parse_args()
     torch.set_num_threads(1)

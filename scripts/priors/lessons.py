@@ -74,16 +74,16 @@ def lesson(family: Family, random: np.random.Generator) -> tuple[Floats, Floats]
     """Features of the rows nearest the seed, and counts of what lies further out."""
     closeness = family.identity + random.normal(0, 0.02, len(family.identity))
     order = 1 + np.argsort(-closeness[1:])
-    whole = family.remote.any() and random.random() < 0.4
+    whole = family.remote.any() and random.random() < 0.5
     near = len(order) if whole else int((len(order) + 0.5) ** np.sqrt(random.random()))
     shown = order[: near if whole else max(near - random.integers(2), 0)]
     hidden = order[len(shown) :]
-    hidden = hidden[family.identity[hidden] < 0.4][-max(len(hidden) // 2, 4) :]
+    hidden = hidden[family.identity[hidden] < 0.33][-max(len(hidden) // 2, 4) :]
     if random.random() < 0.5:
         shown = random.permutation(shown)[: int((len(shown) + 1) ** random.random()) - 1]
     targets = family.remote.copy()
     if len(hidden):
         counts = family.alignment.where(hidden).counts()
-        targets += np.sqrt(min(len(hidden), 36)) * np.hstack([counts.emissions, counts.transitions])
+        targets += np.sqrt(min(len(hidden), 16)) * np.hstack([counts.emissions, counts.transitions])
     targets /= np.maximum(targets[:, :20].sum(axis=1).mean(), _FULL_WEIGHT)
     return features_of(family.alignment.where(np.append(0, shown))), targets.astype(np.float32)

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import torch
 from priors.lessons import Family, lesson
-from torch.nn.functional import log_softmax, pad, relu
+from torch.nn.functional import dropout, log_softmax, pad, relu
 from torch.nn.utils.rnn import pad_sequence
 
 from superfam._build.context_network import CHANNELS, FEATURES, OUTPUTS, REACHES
@@ -14,6 +14,7 @@ from superfam._core.alphabet import BACKGROUND, Floats
 Batch = tuple[torch.Tensor, torch.Tensor]
 
 _BATCH_COLUMNS = 3000
+_DROPOUT = 0.25
 _GROUPS = (slice(0, 20), slice(20, 23), slice(23, 25), slice(25, 27))
 
 
@@ -38,7 +39,9 @@ class Network(torch.nn.Module):
             window = torch.cat([padded[:, : -2 * reach], state, padded[:, 2 * reach :]], dim=2)
             mean = state.sum(dim=1, keepdim=True) / real.sum(dim=1, keepdim=True)
             hidden = layers[f"near{number}"](window) + layers[f"whole{number}"](mean)
-            state = (state + layers[f"mix{number}"](relu(hidden))) * real
+            # Whole channels drop out: far cheaper than single values, and as good against rote.
+            kept = dropout(torch.ones(len(state), 1, CHANNELS), _DROPOUT, torch.is_grad_enabled())
+            state = (state + layers[f"mix{number}"](relu(hidden) * kept)) * real
         return layers["write"](state)
 
     def bits_gained(self, batch: Batch) -> torch.Tensor:
@@ -95,8 +98,8 @@ def fit(
     adam = torch.optim.Adam(others)
     tests = list(batches(held_out, random))
     for epoch in range(epochs):
-        share = min(1.0, 1.4 * (1 - (epoch + 0.7) / epochs))
-        adam.param_groups[0]["lr"], rate = 2e-3 * share, 0.012 * share
+        share = min(1.0, 1.2 * (1 - (epoch + 0.8) / epochs))
+        adam.param_groups[0]["lr"], rate = 2e-3 * share, 0.008 * share
         gains = []
         for batch in batches(training, random):
             network.zero_grad()
@@ -107,7 +110,7 @@ def fit(
             with torch.no_grad():
                 for weight, momentum in zip(inner, momenta, strict=True):
                     momentum.lerp_(weight.grad, 0.08)
-                    weight.mul_(1 - 0.15 * rate).sub_(_orthogonalised(momentum), alpha=rate)
+                    weight.mul_(1 - 0.3 * rate).sub_(_orthogonalised(momentum), alpha=rate)
         with torch.no_grad():
             tested = np.mean([network.bits_gained(batch).item() for batch in tests])
         print(f"epoch {epoch + 1}: {np.mean(gains):.4f} bits, held out {tested:.4f}", flush=True)

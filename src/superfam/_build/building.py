@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from superfam._build.growing import grow
 from superfam._build.recipes import RECIPES
 from superfam._build.store import ModelStore, StoredModel
-from superfam._core.calibration import calibrate
+from superfam._core.calibration import calibrate, with_crowding
 from superfam._core.progress import Progress
 from superfam._core.sequences import Seed
 
@@ -23,6 +25,7 @@ def build_models(
     for batch in _batches(missing):
         models = grow(batch, store.database, recipe, store.settings, strictness, threads)
         calibration = calibrate([model.parameters for model in models], threads)
+        calibration = with_crowding(calibration, np.array([model.crowding for model in models]))
         for seed, model, row in zip(batch, models, calibration, strict=True):
             store.save(seed, strictness, StoredModel(model.parameters, row, model.rows))
         progress.advance(sum(len(seed.residues) for seed in batch))

@@ -1,5 +1,6 @@
 """The rounds of searching, recruiting and rebuilding that grow a batch of models."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -7,6 +8,7 @@ from functools import partial
 import numpy as np
 
 from superfam._build.database import Database
+from superfam._build.intruders import Guard
 from superfam._build.recipes import Recipe, Search, bits_for
 from superfam._build.search import Ranking, ranked, search_database
 from superfam._core.alignment import Alignment
@@ -20,11 +22,14 @@ from superfam._kernel.gapped import Occurrences, decode, tasks_of
 from superfam._kernel.packing import Integers, Parameters, Profiles, Sequences
 
 _WIDE_SET_PER_ROW = 6  # the wide set's cap, in multiples of the alignment's
-_BITS_PER_STRICTNESS = 12.0
-_COVERAGE_PER_STRICTNESS = 0.2
+_STRICTER_BITS = (0.0, 5.0, 16.0)  # by strictness
+_COVERAGE_PER_STRICTNESS = 0.15
 _THINNING_STEP = 0.1
 _CHEAP_SCORE_SLACK = 5.0  # the best path alone can undersell a remote homologue
 _SURE_SURPRISE = 30.0
+_SHALLOW = 8  # rows
+_NEAR_MISS = (10.0, 20.0)  # in surprise
+_USUAL_MISSES = 40  # added to both counts, since in a small database they say little
 
 
 @dataclass(frozen=True)
@@ -32,6 +37,7 @@ class Grown:
     parameters: Parameters
     alignment: Alignment
     rows: list[tuple[str, str]]  # the alignment's, named, as A2M
+    crowding: float
 
 
 def grow(
@@ -45,11 +51,14 @@ def grow(
     """A model does not depend on the other seeds of its batch."""
     start = partial(_Growth, database, recipe, settings, strictness)
     growths = list(ordered_map(start, seeds, threads))
-    for number in range(settings.rounds):
+    rounds = recipe.rounds if settings.rounds is None else settings.rounds
+    for number in range(rounds):
         for search in recipe.searches:
             if search.round == number:
-                _search(growths, database, search, settings, threads)
-        list(ordered_map(partial(_Growth.run_round, number=number), growths, threads))
+                due = [growth for growth in growths if growth.gain >= search.least_growth]
+                _search(due, database, search, settings, threads)
+        run_round = partial(_Growth.run_round, number=number, last=number + 1 == rounds)
+        list(ordered_map(run_round, growths, threads))
     return list(ordered_map(_Growth.finished, growths, threads))
 
 
@@ -60,6 +69,8 @@ def _search(
     settings: BuildSettings,
     threads: int,
 ) -> None:
+    if not growths:
+        return
     profiles = Profiles.of([growth.parameters for growth in growths])
     most = _WIDE_SET_PER_ROW * settings.max_depth
     rankings = search_database(profiles, database.sequences, search, most, threads)
@@ -87,30 +98,41 @@ class _Growth:
         self._wide: Integers = np.empty(0, np.int64)
         self._ranking: Ranking | None = None  # of the wide set, while it is of the current model
         self._recruited: set[int] = set()
+        self._searched_depth = len(self._core)
+        self._guard = Guard(database.sequences.residues, recipe.final_estimator)
         self._estimator = recipe.estimator(0)
         self.parameters = self._estimator(self._alignment)
 
+    @property
+    def gain(self) -> float:
+        """The factor by which the alignment has grown since the last search."""
+        return len(self._alignment) / self._searched_depth
+
     def take_wide_set(self, ranking: Ranking) -> None:
+        self._searched_depth = len(self._alignment)
         sequences, surprise = ranking
         wide = surprise >= np.log2(len(self._database.sequences) / self._recipe.wide_evalue)
         self._wide = sequences[wide]
         self._ranking = self._wide, surprise[wide]
 
-    def run_round(self, number: int) -> None:
+    def run_round(self, number: int, *, last: bool) -> None:
         recipe, size = self._recipe, len(self._database.sequences)
-        threshold = recipe.threshold(number, size) + _BITS_PER_STRICTNESS * self._strictness
+        if recipe.trusted_rounds and number == recipe.trusted_rounds:
+            self._guard.trust(self.parameters, self._alignment)
+        threshold = recipe.threshold(number, size) + _STRICTER_BITS[self._strictness]
         if number == 0:
             threshold = max(threshold, bits_for(recipe.close_evalue, size))
         sequences, surprise = self._rank_wide_set()
+        threshold += recipe.crowding_bits * self._crowding()
+        threshold += recipe.depth_bits * math.log2(np.clip(len(self._alignment) / _SHALLOW, 1, 8))
         candidates = sequences[surprise >= min(_SURE_SURPRISE, threshold - _CHEAP_SCORE_SLACK)]
         estimator = recipe.estimator(number + 1)
         if self._recruited.issuperset(candidates.tolist()) and estimator is self._estimator:
             return
         self._recruited = set(candidates.tolist())
         # Early rounds only steer the search, for which a sample of a large family will do.
-        last = number + 1 == self._settings.rounds
         sample = _remote_first(candidates, self._settings.max_depth * (6 if last else 2) // 4 + 1)
-        self._rebuild(self._recruits(sample, threshold))
+        self._rebuild(self._guard.admitted(self._recruits(sample, threshold)))
         self._estimator = estimator
         self.parameters = estimator(self._alignment)
         self._ranking = None
@@ -125,7 +147,20 @@ class _Growth:
             self.parameters if final is self._estimator else final(self._alignment),
             self._alignment,
             list(zip(names, rows, strict=True)),
+            self._crowding(),
         )
+
+    def _crowding(self) -> float:
+        """Log2 of the near misses, over those that chance would give.
+
+        Some models, such as those of Rossmann folds, half match a great many unrelated proteins,
+        which no decoy shows.
+        """
+        _, surprise = self._rank_wide_set()
+        low, high = _NEAR_MISS
+        seen = np.count_nonzero((low <= surprise) & (surprise < high))
+        expected = len(self._database.sequences) * 2**-low
+        return max(math.log2((seen + _USUAL_MISSES) / (expected + _USUAL_MISSES)), 0)
 
     def _rank_wide_set(self) -> Ranking:
         if self._ranking is None:
@@ -147,7 +182,7 @@ class _Growth:
         bits = bit_scores(found, lengths)
         coverage = recipe.least_coverage + _COVERAGE_PER_STRICTNESS * self._strictness
         passed = np.flatnonzero(
-            (bits >= threshold)
+            (bits >= threshold + recipe.partial_bits * (1 - found.spans / length))
             & (reverse_scores(found) >= threshold - recipe.reverse_slack)
             & (found.spans >= coverage * length)
         )

@@ -22,6 +22,7 @@ class Search:
     round: int  # from 0
     chance_passes: int = 2000  # unrelated sequences let through the filter
     columns: int | None = None  # of the model, that the filter uses; None for all
+    least_growth: float = 0  # of the alignment since the last search, or this one is skipped
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,6 +31,7 @@ class Recipe:
 
     estimators: tuple[Estimator, ...]  # of the model that searches in that round
     final_estimator: Estimator
+    rounds: int = 4
     evalues: tuple[float, ...] = ()  # a recruit's threshold against the database,
     nats: tuple[float, ...] = ()  # or as a score
     close_evalue: float = 1e9  # the first round takes only sequences this close
@@ -37,6 +39,11 @@ class Recipe:
     searches: tuple[Search, ...] = (Search(0),)
     reverse_slack: float = 7 * _BITS_PER_NAT  # how much looser the reverse-null test is
     least_coverage: float = 0.1  # of the model's columns
+    crowding_bits: float = 0  # added to the threshold for each doubling of near misses
+    # A deep alignment has less to gain from a doubtful recruit, and meets more look-alikes.
+    depth_bits: float = 0  # added for each doubling of the rows
+    trusted_rounds: int = 0  # their model vets later recruits; 0 for no vetting
+    partial_bits: float = 0  # added in full for a recruit that covers none of the model
     confidence: float = 0.5  # doubtful ends are trimmed, lest they creep into the next domain
     max_identity: float = 0.95  # between two rows of the alignment
 
@@ -75,9 +82,15 @@ RECIPES = {
     "default": Recipe(
         estimators=(context_prior.estimate,),
         final_estimator=context_prior.estimate,
-        evalues=(1e-3, 1e-2, 1e-2, 1e-2),
-        searches=(Search(0, 1000, 64), Search(2, 1500, 160)),
-        least_coverage=0.25,
+        rounds=6,
+        evalues=(0.01, 0.05, 0.3),
+        searches=(Search(0, 1000, 64), Search(2, 2000, 128), Search(4, 2000, 160, 1.15)),
+        wide_evalue=1000,
+        least_coverage=0.3,
+        crowding_bits=1.5,
+        depth_bits=1.6,
+        trusted_rounds=2,
+        partial_bits=8,
         max_identity=0.9,
     ),
     "t99": _published(mixture_prior.half_bit, evalues=(1e-5, 2e-4, 1e-3, 5e-3)),

@@ -22,7 +22,8 @@ _BATCH = 64
 _DECODED = 24
 _TAIL = 12
 _USUAL_OFFSET = -4.0
-_TRUST = 0.6  # in a model's own decoys, which are few, over the usual offset
+_CROWDING_BITS = 1.5
+_TRUST = 0.4  # in a model's own decoys, which are few, over the usual offset
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,11 @@ def calibrate(models: Sequence[Parameters], threads: int) -> Reals:
     """[model, COLUMNS]. A model's row does not depend on the other models."""
     batches = (Profiles.of(models[at : at + _BATCH]) for at in range(0, len(models), _BATCH))
     return np.concatenate([np.empty((0, COLUMNS)), *ordered_map(_calibrated, batches, threads)])
+
+
+def with_crowding(calibration: Reals, crowding: Reals) -> Reals:
+    """Each doubling of a model's near misses among real proteins makes its scores worth less."""
+    return (calibration + np.outer(crowding, [0, 0, _CROWDING_BITS, 0])).round(3)
 
 
 def _calibrated(profiles: Profiles) -> Reals:

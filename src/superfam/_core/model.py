@@ -6,11 +6,16 @@ from superfam._core.alphabet import BACKGROUND
 from superfam._kernel.packing import EMISSIONS, Parameters, Reals, probabilities_of, quantised
 
 
-def local_model(emissions: Reals, transitions: Reals) -> Parameters:
-    """As in HMMER, every stretch of columns is as likely to be matched as any other."""
+def local_model(emissions: Reals, transitions: Reals, whole: float = 0.0) -> Parameters:
+    """A share `whole` of matches start near the first column, and as many end near the last.
+
+    For the rest, as in HMMER, every stretch of columns is as likely as any other.
+    """
     length = len(emissions)
-    entry = np.full(length, 2 / (length * (length + 1)))
-    return quantised(np.column_stack([emissions, transitions, entry, np.ones(length)]))
+    near_the_end = np.exp(-np.arange(length) / (0.08 * length + 2))
+    anywhere = np.sqrt(2 / (length * (length + 1)))
+    entry = (1 - whole) * anywhere + whole * near_the_end / near_the_end.sum()
+    return quantised(np.column_stack([emissions, transitions, entry, entry[::-1]]))
 
 
 def bits_saved(emissions: Reals) -> float:

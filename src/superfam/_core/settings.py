@@ -29,8 +29,13 @@ class BuildSettings:
     preset: Literal["default", "t99", "target98", "target97"] = setting(
         "default", "The recipe: thresholds, weighting and prior."
     )
-    rounds: int = setting(4, "Rounds of searching and rebuilding.", minimum=0, maximum=20)
-    max_depth: int = setting(500, "The most sequences in a training alignment.", minimum=1)
+    rounds: int | None = setting(
+        None,
+        "Rounds of searching and rebuilding; empty for the preset's own (6, or 4 as published).",
+        minimum=0,
+        maximum=20,
+    )
+    max_depth: int = setting(400, "The most sequences in a training alignment.", minimum=1)
     fixed_core: bool = setting(False, "Never realign the members of an alignment seed.")
 
 

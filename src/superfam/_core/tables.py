@@ -169,7 +169,8 @@ def write_table(table: pa.Table, path: Path, library_checksum: str = "") -> None
 def open_table(path: Path) -> Iterator[pq.ParquetFile]:
     with path.open("rb") as stream:
         try:
-            parquet = pq.ParquetFile(stream)
+            # Reading ahead takes a thread of Arrow's, which can abort the process at its exit.
+            parquet = pq.ParquetFile(stream, pre_buffer=False)
             version = (parquet.schema_arrow.metadata or {}).get(_VERSION_KEY, b"")
             if not version.isdigit():
                 raise SuperfamError(f"{path}: not a table written by superfam")

@@ -15,9 +15,11 @@ from superfam._core.scores import rounded
 from superfam._core.sequences import Protein
 from superfam._core.tables import SCORES
 from superfam._core.windows import Windows
-from superfam._kernel.packing import Integers, ranges
+from superfam._kernel.packing import Integers, Reals, ranges
 
 _SUMMED = ("bits", "reverse", "surprise")
+_HEAVY_TAIL = (12.0, 50.0)  # in surprise
+_TAIL_DISCOUNT = 0.6
 
 
 def score_sequences(
@@ -36,6 +38,8 @@ def score_sequences(
     hits = best_hits(library.sieve, library.tails, windows, chance, threads)
     if other is not None:
         hits = _in_both_directions(hits, library, other, proteins, chance, threads)
+    hits["surprise"] = _unopposed(hits["surprise"])
+    hits = hits[hits["surprise"] >= -np.log2(chance)]
     hits = hits[np.lexsort((hits["sequence"], -hits["surprise"].round(6), hits["model"]))]
     columns: dict[str, Any] = {
         name: [library.column(name)[model] for model in hits["model"].tolist()]
@@ -50,6 +54,13 @@ def score_sequences(
         **{name: hits[name] for name in ("end", "model_end")},
     }
     return table_from_columns(SCORES, columns)
+
+
+def _unopposed(surprise: Reals) -> Reals:
+    """Real domains of other folds outscore decoys far out in the tail, through shared motifs and
+    stray training sequences. In `annotate` the right model outbids such hits; here none does."""
+    start, end = _HEAVY_TAIL
+    return np.asarray(surprise - _TAIL_DISCOUNT * (np.clip(surprise, start, end) - start))
 
 
 def _in_both_directions(

@@ -33,6 +33,9 @@ _FIRST_SCORED = 10  # of a superfamily's models on one protein
 _ALIGNED_PER_WAVE = (2, 2, 3)
 _SURE_EVALUE = 1e-7
 _LEAST_RESIDUES = 12
+# Even in the smallest library, most unrelated pairs are not worth scoring or aligning.
+_LOOSEST_CHANCE = 1e-3
+_LEAST_SURPRISE = 6.0
 
 
 @dataclass(frozen=True)
@@ -59,9 +62,8 @@ class Search:
     def __init__(self, library: Library, windows: Windows, max_evalue: float, threads: int) -> None:
         self._library, self._windows, self._threads = library, windows, threads
         self._count = len(windows.sequences)
-        # Even in the smallest library, most unrelated pairs are not worth aligning.
-        self._surprise = max(np.log2(library.active_count / max_evalue), 3.0)
-        self._rates = rates_for(1 / library.active_count)
+        self._surprise = max(np.log2(library.active_count / max_evalue), _LEAST_SURPRISE)
+        self._rates = rates_for(min(1 / library.active_count, _LOOSEST_CHANCE))
 
     def exhaustive(self) -> Found:
         def search(model: int) -> Found:
