@@ -22,6 +22,8 @@ _BATCH = 64
 _DECODED = 24
 _TAIL = 12
 _USUAL_OFFSET = -4.0
+_SHORT_MODEL = 100
+_LENGTH_BITS = 1.2
 _CROWDING_BITS = 1.5
 _TRUST = 0.4  # in a model's own decoys, which are few, over the usual offset
 
@@ -67,6 +69,8 @@ def _calibrated(profiles: Profiles) -> Reals:
     # In an exponential tail, the mean of the n highest lies one nat above the rank n + 1/2.
     offsets = best.mean(axis=1) - 1 / np.log(2) - np.log2(len(decoys()) / (_TAIL + 0.5))
     offsets = _USUAL_OFFSET + _TRUST * np.maximum(offsets - _USUAL_OFFSET, -2)
+    # Against real proteins, though not against decoys, long models have the heavier tails.
+    offsets += _LENGTH_BITS * np.log2(np.maximum(profiles.lengths / _SHORT_MODEL, 1))
     return np.column_stack([sieve.locations, offsets, np.ones(len(profiles))]).round(3)
 
 
