@@ -13,7 +13,9 @@ fi
 state=$(mktemp -d /tmp/slurm.XXXXXX)
 chmod 755 "$state"
 trap 'rm -rf "$state"' EXIT
-export PATH=$PATH:/usr/sbin:/sbin SLURM_CONF=$state/slurm.conf SUPERFAM_TEST_SLURM=1
+export PATH=$PATH:/usr/sbin:/sbin SUPERFAM_TEST_SLURM=1
+# Seen only in here. SLURM_CONF would not do: Snakemake's plugin hides it from srun.
+mount --bind "$state" /etc/slurm
 
 wait_until() {
     for _ in $(seq 300); do
@@ -52,7 +54,7 @@ CONF
 chmod 600 "$state/slurmdbd.conf"
 
 mkdir "$state/controller" "$state/node"
-cat >"$SLURM_CONF" <<CONF
+cat >"$state/slurm.conf" <<CONF
 ClusterName=local
 SlurmctldHost=localhost
 SlurmUser=root

@@ -156,16 +156,15 @@ properties:
         - target97
         default: default
       rounds:
-        description: Rounds of searching and rebuilding.
+        description: Rounds of searching and rebuilding; empty for the preset's own (6, or 4 as published).
         minimum: 0
         maximum: 20
         type: integer
-        default: 4
       max_depth:
         description: The most sequences in a training alignment.
         minimum: 1
         type: integer
-        default: 500
+        default: 400
       fixed_core:
         description: Never realign the members of an alignment seed.
         type: boolean

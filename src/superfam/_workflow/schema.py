@@ -115,7 +115,8 @@ def _file(description: str) -> Schema:
 def _properties(settings: type) -> dict[str, Schema]:
     types = get_type_hints(settings)
     return {
-        field.name: {**field.metadata, **_type(types[field.name]), "default": _plain(field.default)}
+        field.name: {**field.metadata, **_type(types[field.name])}
+        | ({} if field.default is None else {"default": _plain(field.default)})
         for field in fields(settings)
     }
 
