@@ -37,7 +37,7 @@ def pack_database(source: Path, packed: Path) -> None:
         name_bounds.write(array("q", [0]))
         for protein in read_proteins(source, ReadSettings()):
             name, codes = protein.id.encode(), encode(protein.residues)
-            digest.update(b">%b\n%b" % (name, codes.data))
+            digest.update(b">%b\n%b" % (name, codes.tobytes()))
             for start in window_starts(len(codes)) if len(codes) else ():
                 residue_count += out.write(codes[start : start + WINDOW].data)
                 name_bytes += names.write(name)

@@ -5,11 +5,10 @@ from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
-from pyhmmer.plan7 import HMM
 
 from superfam._build.writing import Entry, write_library
 from superfam._core.calibration import calibrate
-from superfam._core.hmmer import parameters_of
+from superfam._core.hmmer import HMM, parameters_of
 from superfam._core.sequences import Seed
 from superfam._core.tables import RELATED, SEEDS
 

@@ -45,7 +45,7 @@ class ModelStore:
         path = self._path(seed, strictness)
         try:
             text, _, numbers = zlib_ng.decompress(path.read_bytes()).partition(b"\n")
-        except zlib_ng.error as error:
+        except zlib_ng.error as error:  # type: ignore[misc]
             path.unlink(missing_ok=True)
             message = f"{path}: the model of {seed.id!r} was damaged; run again to rebuild it"
             raise SuperfamError(message) from error

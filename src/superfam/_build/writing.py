@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
-from pyhmmer.plan7 import HMM
 
 from superfam._build.kin import kin_arrays
 from superfam._core import hmmer
 from superfam._core.arrays import write_arrays
 from superfam._core.columns import table_from_rows
 from superfam._core.files import written_whole
+from superfam._core.hmmer import HMM
 from superfam._core.library import MODELS_PER_ROW_GROUP
 from superfam._core.manifest import MANIFEST, write_manifest
 from superfam._core.model import bits_saved, emissions_of
@@ -62,7 +62,7 @@ def write_library(
     table = FilterTable.of(profiles, np.flatnonzero([entry.active for entry in entries]))
     seeds = [entry.seed for entry in entries]
     superfamilies = np.unique([seed.superfamily for seed in seeds], return_inverse=True)[1]
-    arrays = {
+    arrays: dict[str, Any] = {
         "parameters": profiles.parameters,
         "bounds": profiles.bounds,
         "tiles": table.tiles,

@@ -6,6 +6,7 @@ import logging
 import os
 import sys
 from collections.abc import Sequence
+from typing import Any
 
 from superfam import __version__
 from superfam._core.errors import SuperfamError, UsageError
@@ -60,9 +61,8 @@ def _dispatch(argv: list[str]) -> int:
     parser.add_argument("--version", action="version", version=f"superfam {__version__}")
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
     for name, (module_name, summary) in _COMMANDS.items():
-        command = commands.add_parser(
-            name, description=summary, allow_abbrev=False, **({"help": summary} if summary else {})
-        )
+        listed: dict[str, Any] = {"help": summary} if summary else {}
+        command = commands.add_parser(name, description=summary, allow_abbrev=False, **listed)
         if argv[:1] == [name]:
             module = importlib.import_module(f"superfam._cli.{module_name}")
             module.add_arguments(command)

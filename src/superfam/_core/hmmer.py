@@ -4,10 +4,11 @@ import io
 import math
 import re
 from functools import cache
+from typing import Any
 
 import numpy as np
+from pyhmmer import plan7
 from pyhmmer.easel import Alphabet
-from pyhmmer.plan7 import HMM, HMMFile
 
 from superfam._core.alphabet import BACKGROUND
 from superfam._core.model import bits_saved, emissions_of, local_model, normalised_transitions
@@ -28,6 +29,8 @@ from superfam._kernel.packing import (
     quantised,
 )
 
+HMM = Any  # a plan7.HMM, whose stubs lack its arrays
+
 # The sample that HMMER calibrates on.
 _RANDOM_SEQUENCES = 192
 _RANDOM_LENGTH = 100
@@ -38,7 +41,7 @@ _FORWARD_EXCESS = 1.25
 
 
 def hmm_of(name: str, parameters: Parameters) -> HMM:
-    hmm = HMM(Alphabet.amino(), len(parameters), name)
+    hmm: HMM = plan7.HMM(Alphabet.amino(), len(parameters), name)
     emissions = emissions_of(parameters)
     np.asarray(hmm.match_emissions)[0] = np.eye(20)[0]
     np.asarray(hmm.match_emissions)[1:] = emissions / emissions.sum(axis=1, keepdims=True)
@@ -68,8 +71,7 @@ def text_of(hmm: HMM, *, recalibrate: bool = False) -> bytes:
 
 def calibrated(hmm: HMM) -> HMM:
     """A copy of a protein model, with the statistics that HMMER needs for its E-values."""
-    with HMMFile(io.BytesIO(text_of(hmm, recalibrate=True))) as models:
-        return next(models)
+    return next(plan7.HMMFile(io.BytesIO(text_of(hmm, recalibrate=True))))
 
 
 def _stats_lines(parameters: Parameters) -> str:

@@ -8,14 +8,13 @@ from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
-from pyhmmer.plan7 import HMM
 
 from superfam._build.building import build_models
 from superfam._build.store import ModelStore
 from superfam._build.writing import Entry, write_library
 from superfam._core.columns import table_from_rows
 from superfam._core.errors import SuperfamError
-from superfam._core.hmmer import hmm_of
+from superfam._core.hmmer import HMM, hmm_of
 from superfam._core.sequences import Seed
 from superfam._core.settings import CurationSettings
 from superfam._core.tables import RELATED

@@ -88,7 +88,7 @@ def handicaps(sequences: Sequences) -> NDArray[np.int8]:
 def handicaps_for(lengths: NDArray[Any]) -> NDArray[np.int8]:
     """Twice the length gives twice the chances, which is worth a bit."""
     doublings = np.log2(np.maximum(lengths, _SHORTEST) / _SHORTEST)
-    return np.rint(UNITS_PER_BIT * doublings).astype(np.int8)
+    return np.asarray(np.rint(UNITS_PER_BIT * doublings), dtype=np.int8)
 
 
 def _aligned_zeros(shape: tuple[int, ...]) -> NDArray[np.int8]:

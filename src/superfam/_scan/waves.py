@@ -16,6 +16,7 @@ from superfam._core.best_hits import CONFIDENCE, rates_for
 from superfam._core.library import Library
 from superfam._core.parallel import ordered_map
 from superfam._core.pieces import joined_pieces
+from superfam._core.progress import Progress
 from superfam._core.ranking import leaders
 from superfam._core.scores import bit_scores, length_cost
 from superfam._core.windows import Windows
@@ -73,7 +74,11 @@ class Search:
 
         ending = self._library.sieve.table.ending
         models = np.sort(ending[ending >= 0]).tolist()
-        return Found.joined(list(ordered_map(search, models, self._threads)))
+        progress, parts = Progress("Scanning this block exhaustively", len(models)), []
+        for part in ordered_map(search, models, self._threads):
+            parts.append(part)
+            progress.advance()
+        return Found.joined(parts)
 
     def in_waves(self) -> Found:
         whole = self._windows.sequences

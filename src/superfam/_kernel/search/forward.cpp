@@ -69,9 +69,9 @@ void forward_singly(const Models& models, const uint8_t* residues, const Task* t
         ends.resize(task.end - task.start);
         scores[t] = std::log2(kLeastOdds);
         for (int64_t start = task.start; start < task.end;) {
-            const int rows = kernels().forward_striped(striped.model, residues + start,
-                                                       int(task.end - start), cells.data(), nullptr,
-                                                       ends.data());
+            const int rows =
+                kernels().forward_striped(striped.model, residues + start, int(task.end - start),
+                                          cells.data(), nullptr, ends.data());
             double total = 0;
             for (int row = 0; row < rows; ++row) {
                 if (row && ends[row].exponent != ends[row - 1].exponent) total *= kScaleFactor;
