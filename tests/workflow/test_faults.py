@@ -85,6 +85,13 @@ def test_failed_job_ends_the_run_on_its_cause(new_lab):
     assert "no classification" in error_lines(process)[-1]
 
 
+def test_benchmark_of_a_finished_library_is_refused(lab):
+    (lab.folder / "c.yaml").write_text("library: results/library\ngenomes: genomes.tsv\n")
+    process = lab.call("run", "--configfile", "c.yaml", "benchmark")
+    assert process.returncode == 1
+    assert "the benchmark needs 'seeds'" in error_lines(process)[-1]
+
+
 def truncate(library):
     os.truncate(library / "models.hmm", 1000)
 

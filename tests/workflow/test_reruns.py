@@ -63,6 +63,15 @@ def test_added_genome_is_the_only_one_annotated(lab):
     assert pq.read_table(lab.results / "summary.parquet").num_rows == 4
 
 
+def test_run_ends_by_saying_what_it_found(lab):
+    (lab.results / "report/index.html").unlink()
+    *_, gamma, tables, report = lab.call("run").stderr.splitlines()
+    assert gamma.startswith("superfam: gamma: ")
+    assert "results/summary.parquet" in tables
+    assert report == "superfam: report: results/report/index.html"
+    assert (lab.results / "report/index.html").exists()
+
+
 def test_removed_genome_leaves_the_summary_and_keeps_its_tables(lab):
     lab.list_genomes("alpha.faa", "gamma.faa")
     assert lab.run() == {"share_genomes": 1, **CLOSING}

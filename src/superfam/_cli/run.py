@@ -22,13 +22,11 @@ _DETAILED = {"-n", "-np", "-p", "--dry-run", "--dryrun", "--printshellcmds", "--
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--configfile",
-        "--configfiles",
-        action="extend",
-        nargs="+",
+        action="append",
         type=Path,
         default=[],
         metavar="FILE",
-        help="later files override earlier ones (default: config/config.yaml)",
+        help="may be repeated, and later files override earlier ones (default: config/config.yaml)",
     )
     parser.add_argument(
         "--profile",

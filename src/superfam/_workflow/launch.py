@@ -1,5 +1,6 @@
 """A run as the Snakefile sees it: opened when the file is read, then started, then closed."""
 
+import atexit
 import errno
 import logging
 import os
@@ -55,7 +56,10 @@ class Run:
 
     def succeed(self) -> None:
         with self._held, _as_one_line():
-            conclude(self._findings(), self.plan.round.failures(), len(self.plan.genomes))
+            ending = (self._findings(), self.plan.round.failures(), len(self.plan.genomes))
+            if self.plan.round.failures():
+                conclude(*ending)
+            atexit.register(conclude, *ending)  # after Snakemake's own last lines
 
     def fail(self) -> None:
         """End on the cause, which Snakemake's own account of a failed job lacks."""
