@@ -48,7 +48,7 @@ def main() -> None:
     parser.add_argument("--library", type=Path, help="default: the one the results were made with")
     parser.add_argument("--genomes", type=int, help="repeat the genomes until there are this many")
     parser.add_argument("--repeats", type=int, default=5)
-    parser.add_argument("--screenshot", type=Path, help="save the top of the overview here")
+    parser.add_argument("--screenshot", type=Path, help="save the first genome's page here")
     arguments = parser.parse_args()
     library = arguments.library or noted_library(arguments.results)
 
@@ -117,8 +117,8 @@ def views_of(results: Path) -> dict[str, str]:
 
 @contextmanager
 def chromium() -> Iterator[Browser]:
-    program = shutil.which("chromium")
-    with sync_playwright() as tools, tools.chromium.launch(executable_path=program) as browser:
+    options = {"executable_path": shutil.which("chromium"), "args": ["--disable-gpu"]}
+    with sync_playwright() as tools, tools.chromium.launch(**options) as browser:
         yield browser
 
 
@@ -138,8 +138,9 @@ def drawn(page: Page) -> float:
 
 def take_screenshot(browser: Browser, index: str, path: Path) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
-    with browser.new_page(viewport={"width": 1280, "height": 1100}) as page:
-        page.goto(index)
+    with browser.new_page(viewport={"width": 1280, "height": 880}) as page:
+        page.goto(f"{index}#/genome")
+        page.get_by_label("Show").select_option(label="With an inserted domain")
         drawn(page)
         page.screenshot(path=path)
 

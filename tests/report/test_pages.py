@@ -127,6 +127,20 @@ def test_architectures_unique_to_a_genome_are_those_of_the_table(visitor, report
     assert len(visitor.column("proteins", 1)) == max(row["proteins"] for row in unique)
 
 
+def test_a_lopsided_genome_is_drawn_beside_the_others(visitor, example_library, tmp_path):
+    library = Library(example_library)
+    for genome, labels in {"rich": "a" * 30 + "b" * 10, "poor": "a" + "b" * 39}.items():
+        proteins = [protein("p", domain(label, "1-50")) for label in labels]
+        write_genome(tmp_path, genome, proteins, library.checksum)
+    write_summaries(tmp_path, {"rich": None, "poor": None})
+    write_report(tmp_path, library)
+    visitor.open(tmp_path / "report" / "index.html", "compare?by=enrichment")
+    bars = visitor.page.locator(".drawing a text")
+    expect(bars).to_have_text(["Name of a (a)", "75.0%", "2.5%", "Name of b (b)", "25.0%", "97.5%"])
+    visitor.page.get_by_label("Direction").select_option(label="Over-represented")
+    assert sorted(visitor.column("differences", 4)) == ["75.00%", "97.50%"]
+
+
 @pytest.mark.parametrize("width", [1280, 360])
 def test_every_page_fits_the_screen(visitor, report, example_results, width):
     (found, *_) = rows(example_results, f"genomes/{GENOME}/domains", protein_id=NESTED)

@@ -75,6 +75,7 @@ def test_a_model_has_a_logo_files_and_an_alignment_form(visitor, address, residu
     assert visitor.saved(visitor.page.get_by_text("Download the HMM")).startswith("HMMER3")
 
     visitor.page.get_by_label("Format").select_option("stockholm")
+    visitor.page.get_by_label("Cut off the flanks").uncheck()
     submit(visitor, "Align", residues["P47247"])
     text = visitor.saved(visitor.page.get_by_text("Save the alignment"))
     _, query = AlignIO.read(StringIO(text), "stockholm")

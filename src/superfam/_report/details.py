@@ -8,7 +8,7 @@ import pyarrow as pa
 from superfam._core.columns import array_of
 from superfam._core.library import Library
 from superfam._core.summary_tables import genome_path
-from superfam._report.packing import packed
+from superfam._report.packing import Package, packed
 from superfam._report.reading import head_of, parts_of
 from superfam._summary import is_hypothetical
 
@@ -29,7 +29,7 @@ _MODELS = (
 )
 
 
-def library_data(library: Library) -> Iterator[tuple[str, bytes]]:
+def library_data(library: Library) -> Iterator[tuple[str, Package]]:
     # Compressing these would take longer than annotating a protein does.
     models = library.models
     tables = {"models": models.select(_MODELS), "related": library.related}
@@ -38,7 +38,7 @@ def library_data(library: Library) -> Iterator[tuple[str, bytes]]:
     yield "seeds", packed({"seeds": seeds}, compress=False)
 
 
-def genome_data(results: Path, genome: str, number: int) -> Iterator[tuple[str, bytes]]:
+def genome_data(results: Path, genome: str, number: int) -> Iterator[tuple[str, Package]]:
     """Files go by the genome's row in the summary, which is safe in any path or address."""
     proteins = head_of(genome_path(results, genome, "proteins"), _PROTEINS, MAX_PROTEINS)
     hypothetical = [is_hypothetical(text) for text in proteins["description"].to_pylist()]

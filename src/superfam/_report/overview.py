@@ -11,7 +11,7 @@ from superfam._core.columns import table_from_columns, table_from_rows
 from superfam._core.library import Library
 from superfam._core.summary_tables import ENRICHMENT, MODEL_LENGTHS, comparison_path, summary_path
 from superfam._core.tables import read_table
-from superfam._report.packing import packed
+from superfam._report.packing import Package, packed
 from superfam._report.reading import rows_of
 
 _MAX_Q_VALUE = 0.05
@@ -25,7 +25,7 @@ _ARCHITECTURES = pa.schema({"architecture": _TEXT, **_SPREAD})
 _PAIRS = pa.schema({"first": _TEXT, "second": _TEXT, **_SPREAD})
 
 
-def overview_data(results: Path | None, library: Library) -> bytes:
+def overview_data(results: Path | None, library: Library) -> Package:
     tables = {"about": table_from_rows(_ABOUT, [(library.checksum, library.models.num_rows)])}
     if results:
         tables["genomes"] = read_table(summary_path(results))
@@ -36,7 +36,7 @@ def overview_data(results: Path | None, library: Library) -> bytes:
     return packed(tables)
 
 
-def comparison_data(results: Path) -> bytes:
+def comparison_data(results: Path) -> Package:
     tests = rows_of(comparison_path(results, "enrichment"), *ENRICHMENT.names)
     lengths = rows_of(comparison_path(results, "model_lengths"), *MODEL_LENGTHS.names)
     return packed(

@@ -7,7 +7,7 @@ never stands in a script: it travels as base64.
 import json
 import zlib
 from binascii import b2a_base64
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -15,9 +15,13 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 _NUMBERS = {pa.int32(): np.int32, pa.int64(): np.int64, pa.float64(): np.float64}
+_PIECE_BYTES = 1 << 16
+
+# In pieces, since whole copies of a library's megabytes would double the cost of a small report.
+Package = Iterator[bytes]
 
 
-def packed(tables: Mapping[str, pa.Table], *, compress: bool = True) -> bytes:
+def packed(tables: Mapping[str, pa.Table], *, compress: bool = True) -> Package:
     """JSON: for each table its length and its columns' kinds, then all columns' bytes."""
     layout: dict[str, Any] = {}
     buffers: list[Any] = []
@@ -27,13 +31,21 @@ def packed(tables: Mapping[str, pa.Table], *, compress: bool = True) -> bytes:
             kinds[field.name], own = _column(table[field.name].combine_chunks())
             buffers += own
         layout[name] = {"rows": table.num_rows, "columns": kinds}
-    content = b2a_base64(zlib.compress(b"".join(buffers), int(compress)), newline=False)
-    return b"".join([b'{"tables":', json.dumps(layout).encode(), b',"bytes":"', content, b'"}'])
+    if compress:
+        buffers = [zlib.compress(b"".join(buffers), 1)]
+    yield json.dumps({"tables": layout, "deflated": compress})[:-1].encode() + b',"pieces":["'
+    for buffer in buffers:
+        content = memoryview(buffer).cast("B")
+        for start in range(0, len(content), _PIECE_BYTES):
+            yield b2a_base64(content[start : start + _PIECE_BYTES], newline=False) + b'","'
+    yield b'"]}'
 
 
-def as_script(name: str, package: bytes) -> bytes:
+def as_script(name: str, package: Package) -> Iterator[bytes]:
     """A page opened from disk may not fetch files, but it may load scripts."""
-    return b"".join([b'superfamData("', name.encode(), b'",', package, b");\n"])
+    yield f'superfamData("{name}",'.encode()
+    yield from package
+    yield b");\n"
 
 
 def _column(array: pa.Array) -> tuple[str, list[Any]]:

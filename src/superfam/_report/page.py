@@ -6,11 +6,12 @@ from pathlib import Path
 from string import Template
 
 from superfam import __version__
+from superfam._report.packing import Package
 
 _PAGES = Path(__file__).with_name("pages")
 
 
-def index_page(overview: bytes, *, served: bool) -> bytes:
+def index_page(overview: Package, *, served: bool) -> bytes:
     # Browsers refuse modules from disk, so the scripts are joined and share one scope.
     sources = [*sorted(_PAGES.glob("parts/*.js")), *sorted(_PAGES.glob("views/*.js"))]
     script = '"use strict";\n' + "\n".join(map(_text, [*sources, _PAGES / "main.js"]))
@@ -25,7 +26,7 @@ def index_page(overview: bytes, *, served: bool) -> bytes:
         policy=policy,
         style=style,
         script=script,
-        overview=overview.decode(),
+        overview=b"".join(overview).decode(),
         mode="served" if served else "static",
         version=__version__,
     )

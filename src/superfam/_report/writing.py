@@ -12,7 +12,7 @@ from superfam._core.tables import library_checksum_of
 from superfam._report.details import genome_data, library_data
 from superfam._report.location import note_library
 from superfam._report.overview import comparison_data, overview_data
-from superfam._report.packing import as_script
+from superfam._report.packing import Package, as_script
 from superfam._report.page import index_page
 from superfam._report.reading import rows_of
 
@@ -26,8 +26,8 @@ def write_report(results: Path, library: Library) -> None:
     for stale in folder.glob("genome-*.js"):
         stale.unlink()
     for name, package in _data(results, library, genomes):
-        with written_whole(folder / f"{name}.js") as scratch:
-            scratch.write_bytes(as_script(name, package))
+        with written_whole(folder / f"{name}.js") as scratch, scratch.open("wb") as stream:
+            stream.writelines(as_script(name, package))
     note_library(results, library.folder)
     with written_whole(index) as scratch:
         scratch.write_bytes(index_page(overview_data(results, library), served=False))
@@ -41,7 +41,7 @@ def genomes_of(results: Path, library: Library) -> list[str]:
     return genomes
 
 
-def _data(results: Path, library: Library, genomes: list[str]) -> Iterator[tuple[str, bytes]]:
+def _data(results: Path, library: Library, genomes: list[str]) -> Iterator[tuple[str, Package]]:
     yield from library_data(library)
     yield "comparisons", comparison_data(results)
     progress = Progress("writing the report", len(genomes))

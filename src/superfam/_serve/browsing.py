@@ -15,7 +15,6 @@ from superfam._core.library import Library
 from superfam._core.summary_tables import summary_path
 from superfam._core.tables import read_table
 from superfam._read.settings import GENETIC_CODES
-from superfam._report.packing import as_script
 from superfam._serve import answers
 from superfam._serve.limits import Limits
 from superfam._serve.site import Site
@@ -30,9 +29,9 @@ def page_routes(site: Site) -> APIRouter:
 
     @routes.get("/data/{name}.js")
     def data(name: str) -> Response:
-        if (package := site.data(name)) is None:
+        if (script := site.data(name)) is None:
             raise HTTPException(404, "no such data")
-        return Response(as_script(name, package), media_type="text/javascript")
+        return Response(script, media_type="text/javascript")
 
     return routes
 

@@ -65,7 +65,7 @@ def searching_routes(library: Library, limits: Limits, threads: int) -> APIRoute
         reading: _Reading,
         evalue: Annotated[float, Query(gt=0, le=ScanSettings.max_evalue)] = AssignSettings.evalue,
     ) -> Answer:
-        """The domains of the sequences in the body, as `superfam annotate` assigns them."""
+        """The domains of the sequences in the body, as superfam annotate assigns them."""
         settings = AssignSettings(evalue=evalue)
         return await submissions.answer(
             request, reading, lambda proteins: _searched(proteins, scanner, library, settings)
@@ -80,7 +80,7 @@ def searching_routes(library: Library, limits: Limits, threads: int) -> APIRoute
         trim: bool = False,
         with_seed: bool = False,
     ) -> Answer:
-        """The sequences in the body aligned to a model, as `superfam align` writes them."""
+        """The sequences in the body aligned to a model, as superfam align writes them."""
         row = model_row(library, model)
 
         def work(proteins: list[Protein]) -> Answer:

@@ -1,6 +1,7 @@
 """What one server shows: a library, and perhaps results made with it."""
 
 import re
+from collections.abc import Iterable
 from functools import lru_cache
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from superfam._core.summary_tables import COMPARISONS, comparison_path, genome_p
 from superfam._report.details import genome_data, library_data
 from superfam._report.location import noted_library
 from superfam._report.overview import comparison_data, overview_data
+from superfam._report.packing import Package, as_script
 from superfam._report.page import index_page
 from superfam._report.writing import genomes_of
 
@@ -25,9 +27,9 @@ class Site:
         self.results = results
         self.genomes = genomes_of(results, library) if results else []
         self.index = index_page(overview_data(results, library), served=True)
-        self._shared_data = dict(library_data(library))
+        self._shared_data = _scripts(library_data(library))
         if results:
-            self._shared_data["comparisons"] = comparison_data(results)
+            self._shared_data |= _scripts([("comparisons", comparison_data(results))])
         self._genome_data = lru_cache(_GENOMES_KEPT)(self._read_genome_data)
 
     def data(self, name: str) -> bytes | None:
@@ -49,7 +51,7 @@ class Site:
 
     def _read_genome_data(self, number: int) -> dict[str, bytes]:
         assert self.results
-        return dict(genome_data(self.results, self.genomes[number], number))
+        return _scripts(genome_data(self.results, self.genomes[number], number))
 
 
 def open_site(folder: Path, library: Path | None) -> Site:
@@ -67,6 +69,10 @@ def open_site(folder: Path, library: Path | None) -> Site:
     raise SuperfamError(
         f"{folder}: neither results (summary.parquet) nor a library (manifest.json)"
     )
+
+
+def _scripts(packages: Iterable[tuple[str, Package]]) -> dict[str, bytes]:
+    return {name: b"".join(as_script(name, package)) for name, package in packages}
 
 
 def _inside(folder: Path, paths: list[Path], prefix: str) -> dict[str, Path]:

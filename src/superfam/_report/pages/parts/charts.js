@@ -1,6 +1,6 @@
 // Bars, columns, dots and the heat map.
 
-// Rows are {label, href, values}; series are {name, colour}, one for each value.
+// Rows are {label, ending, href, values}; series are {name, colour}, one for each value.
 function barChart(width, title, rows, { series = [{ colour: BLUE }], format = count, most } = {}) {
   const margin = Math.min(maxOf(rows, (row) => textWidth(row.label)) + 10, 0.58 * width);
   const span = width - margin - 50;
@@ -15,7 +15,7 @@ function barChart(width, title, rows, { series = [{ colour: BLUE }], format = co
   const bars = rows.map((row, i) => {
     const y = top + i * step + 2;
     const middle = y + (series.length * (thickness + 1)) / 2;
-    const name = label(margin - 8, middle, shortened(row.label, margin - 9), {
+    const name = label(margin - 8, middle, fitted(row, margin - 9), {
       "text-anchor": "end",
     });
     const own = row.values.map((value, j) => {
@@ -27,7 +27,8 @@ function barChart(width, title, rows, { series = [{ colour: BLUE }], format = co
     });
     return linked(row.href, tooltip(row.label), name, own);
   });
-  const key = series.length > 1 && legend(Math.min(margin, width - 200), series);
+  const keyWidth = sumOf(series, ({ name }) => textWidth(name) + 36) - 18;
+  const key = series.length > 1 && legend(Math.min(margin, width - keyWidth), series);
   return canvas(width, top + rows.length * step, title, key, bars);
 }
 
@@ -111,10 +112,10 @@ function heatColour(strength) {
   return `rgb(${light.map((value, i) => Math.round(value + strength * (dark[i] - value)))})`;
 }
 
-// Rows are {label, href, shares}; columns are {label, group}, with each group's together.
+// Rows are {label, ending, href, shares}; columns are {label, group}, with each group's together.
 function heatMap(width, title, rows, columns) {
   const [rowHeight, longest] = [21, maxOf(columns, (column) => textWidth(column.label))];
-  const margin = Math.min(maxOf(rows, (row) => textWidth(row.label)) + 10, 0.45 * width);
+  const margin = Math.min(maxOf(rows, (row) => textWidth(row.label)) + 10, 0.55 * width, 350);
   const step = Math.min((width - margin - 4) / columns.length, 180);
   const upright = step >= Math.min(longest + 6, 120);
   const grouped = columns.some((column) => column.group);
@@ -150,7 +151,7 @@ function heatMap(width, title, rows, columns) {
   };
   const lines = rows.map((row, i) => {
     const y = top + i * rowHeight;
-    const name = label(margin - 8, y + rowHeight / 2, shortened(row.label, margin - 9), {
+    const name = label(margin - 8, y + rowHeight / 2, fitted(row, margin - 9), {
       "text-anchor": "end",
     });
     const cells = row.shares.map((share, j) => share > 0 && cell(row, y, share, j));
@@ -160,7 +161,8 @@ function heatMap(width, title, rows, columns) {
     ];
   });
   const bottom = top + rows.length * rowHeight + 12;
-  return canvas(width, bottom + 30, title, groups, names, lines, heatKey(margin, bottom, most));
+  const key = heatKey(Math.min(margin, width - 162), bottom, most);
+  return canvas(width, bottom + 30, title, groups, names, lines, key);
 }
 
 function heatKey(x, y, most) {

@@ -1,11 +1,9 @@
 // Tables as packing.py writes them, loaded when first needed, and calls to the server.
 
-async function unpack({ tables, bytes }) {
-  const binary = atob(bytes);
-  const deflated = new Uint8Array(binary.length);
-  for (let i = 0; i < binary.length; i++) deflated[i] = binary.charCodeAt(i);
-  const stream = new Blob([deflated]).stream().pipeThrough(new DecompressionStream("deflate"));
-  const buffer = await new Response(stream).arrayBuffer();
+async function unpack({ tables, deflated, pieces }) {
+  const stream = new Blob(pieces.map(fromBase64)).stream();
+  const plain = deflated ? stream.pipeThrough(new DecompressionStream("deflate")) : stream;
+  const buffer = await new Response(plain).arrayBuffer();
 
   let position = 0;
   const take = (Type, length) =>
@@ -26,6 +24,13 @@ async function unpack({ tables, bytes }) {
     }
   }
   return unpacked;
+}
+
+function fromBase64(text) {
+  const binary = atob(text);
+  const bytes = new Uint8Array(binary.length);
+  for (let i = 0; i < binary.length; i++) bytes[i] = binary.charCodeAt(i);
+  return bytes;
 }
 
 function splitText(bytes, lengths) {

@@ -15,11 +15,12 @@ const DOMAIN_KEY =
   "A bridge joins the parts of a split domain, a round box is inserted in another domain, " +
   "and a jagged end lacks over a fifth of the model.";
 
-// A superfamily keeps its colour everywhere, unless another in the same protein has taken it.
+// A superfamily keeps its colour everywhere, unless a commoner one in the same protein has it.
 function coloursOf(superfamilies) {
   const colours = new Map();
   const size = DOMAIN_COLOURS.length;
-  for (const id of [...new Set(superfamilies)].sort()) {
+  const proteinsWith = (id) => results.superfamilyOf.get(id)?.proteins ?? 0;
+  for (const id of topOf([...new Set(superfamilies)].sort(), proteinsWith, Infinity)) {
     let index = [...id].reduce((hash, letter) => (hash * 31 + letter.codePointAt(0)) % 9973, 0);
     const taken = new Set(colours.values());
     while (taken.size < size && taken.has(DOMAIN_COLOURS[index % size])) index++;
@@ -98,9 +99,12 @@ function domainShape(domain, scale, fill, inserted) {
   );
 }
 
+// A SCOP code comes first: the name may be that of just one member.
 function domainLabel(id, room) {
-  if (room > 90 || textWidth(nameOf(id)) <= room) return shortened(nameOf(id), room);
-  return textWidth(id) <= room + 5 ? id : "";
+  if (!SCOP_LINEAGE.test(id) || nameOf(id) === id) return shortened(nameOf(id), room);
+  if (textWidth(id) > room + 5) return "";
+  // With a margin, since a neighbour may overlap the box.
+  return room - textWidth(id) < 56 ? id : shortened(`${id} ${nameOf(id)}`, room - 14);
 }
 
 function boxOutline(left, right, top, bottom, [leftEnd, rightEnd]) {
@@ -155,12 +159,13 @@ function proteinsFigure(width, proteins) {
     return shifted(1, i * step, name, shifted(0, 16, proteinTrack(protein, scale)));
   });
   const bottom = proteins.length * step + 2;
-  const key = [...(proteins.length === 1 ? coloursOf(architectureOf(proteins[0])) : [])].map(
-    ([id, fill], i) =>
-      shifted(1, bottom + 32 + i * 19, [
-        svg("rect", { width: 12, height: 12, rx: 2, fill }),
-        label(18, 6, shortened(superfamilyText(id), width - 20)),
-      ]),
+  const explained = [...new Set(proteins.length === 1 ? architectureOf(proteins[0]) : [])];
+  const colours = coloursOf(explained);
+  const key = explained.map((id, i) =>
+    shifted(1, bottom + 32 + i * 19, [
+      svg("rect", { width: 12, height: 12, rx: 2, fill: colours.get(id) }),
+      label(18, 6, fitted(superfamilyRow({ id }), width - 20)),
+    ]),
   );
   const axis = shifted(1, bottom, residueAxis(longest, scale));
   return canvas(
@@ -186,7 +191,8 @@ function architectureChips(superfamilies) {
     const repeats = length > 1 && html("b", {}, ` ×${length}`);
     return html(
       "a",
-      { href: address("superfamily", { id }), title: id, style },
+      { href: address("superfamily", { id }), style },
+      nameOf(id) !== id && [html("span", { class: "code" }, id), " "],
       nameOf(id),
       repeats,
     );

@@ -8,7 +8,9 @@ const RULER = document.createElement("canvas").getContext("2d");
 function canvas(width, height, description, ...children) {
   const size = { width, height, viewBox: `0 0 ${width} ${height}` };
   const type = { "font-family": FONT, "font-size": 12, fill: INK };
-  return svg("svg", { ...size, ...type, role: "group", "aria-label": description }, children);
+  const style = { fontVariantLigatures: "none" };
+  const meaning = { role: "group", "aria-label": description };
+  return svg("svg", { ...size, ...type, ...meaning, style }, children);
 }
 
 function label(x, y, text, attributes = {}) {
@@ -41,6 +43,12 @@ function shortened(text, width) {
   const letters = [...text.slice(0, 200)];
   while (letters.length && textWidth(`${letters.join("")}…`) > width) letters.pop();
   return letters.length ? `${letters.join("").trimEnd()}…` : "";
+}
+
+// A label shortened before its ending, which stays.
+function fitted({ label, ending = "" }, width) {
+  const start = label.slice(0, label.length - ending.length);
+  return shortened(start, width - textWidth(ending)) + ending;
 }
 
 // Calls draw(width) once the element has a width, and again when that changes.

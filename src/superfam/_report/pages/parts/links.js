@@ -4,7 +4,8 @@ const SCOP_LINEAGE = /^[a-l]\.\d+\.\d+(\.\d+)?$/;
 const SCOP_DOMAIN = /^[dg](\d[a-z0-9]{3})[\w.]{2}$/;
 
 function genomeLink(name, filters = {}, text = name) {
-  return link("genome", { name, ...filters }, text);
+  const breakable = text.split(/(?<=_)/).map((word, i) => [i > 0 && html("wbr", {}), word]);
+  return link("genome", { name, ...filters }, breakable);
 }
 
 function modelLink(id) {
@@ -18,6 +19,12 @@ function superfamilyLink(id) {
 
 function superfamilyText(id) {
   return nameOf(id) === id ? id : `${nameOf(id)} (${id})`;
+}
+
+// A row of a chart.
+function superfamilyRow({ id }) {
+  const ending = SCOP_LINEAGE.test(id) && nameOf(id) !== id ? ` (${id})` : "";
+  return { label: superfamilyText(id), ending, href: address("superfamily", { id }) };
 }
 
 function outsideLink(href, text) {

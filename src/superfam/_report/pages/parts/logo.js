@@ -10,7 +10,8 @@ const RESIDUE_KINDS = [
 ];
 
 function logo(width, { alphabet, emissions, information }) {
-  const [left, step, tall, top] = [34, 15, 96, width < 480 ? 52 : 32];
+  const narrow = width < 480;
+  const [left, step, tall, top] = narrow ? [30, 11, 72, 52] : [34, 15, 96, 32];
   const perRow = Math.max(5 * Math.floor((width - left) / step / 5), 5);
   const most = Math.max(Math.ceil(maxOf(information, Number)), 1);
   const rows = [];
@@ -34,10 +35,9 @@ function logo(width, { alphabet, emissions, information }) {
     ];
     rows.push(shifted(0, top + rows.length * (tall + 34), axes, stacks));
   }
-  const key =
-    width < 480
-      ? [legend(0, RESIDUE_KINDS.slice(0, 2)), shifted(0, 20, legend(0, RESIDUE_KINDS.slice(2)))]
-      : legend(left, RESIDUE_KINDS);
+  const key = narrow
+    ? [legend(0, RESIDUE_KINDS.slice(0, 2)), shifted(0, 20, legend(0, RESIDUE_KINDS.slice(2)))]
+    : legend(left, RESIDUE_KINDS);
   return canvas(width, top + rows.length * (tall + 34), "Sequence logo", key, rows);
 }
 

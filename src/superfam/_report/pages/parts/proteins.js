@@ -1,6 +1,7 @@
 // A list of proteins, and one protein in full. Genomes and searches share both.
 
 const USUAL_LENGTH = 700; // shorter proteins share a scale; longer ones shrink to fit
+const DOUBTFUL_EVALUE = 0.01;
 
 function proteinTable(proteins, addressOf, { filters, pageSize = 25 } = {}) {
   const name = (protein) => [
@@ -56,6 +57,7 @@ function domainCard(domain, protein, background) {
     evalue != null && `, E-value ${scientific(evalue)}`,
   ];
   const familyText = family.length > 1 ? `${family[0]} (${family[1]})` : family[0];
+  const doubt = domain.family_evalue > DOUBTFUL_EVALUE ? "Uncertain: " : "";
   const closest = domain.closest_seed || domain.seed_id;
   return card(
     {
@@ -76,7 +78,7 @@ function domainCard(domain, protein, background) {
         ],
       ],
       ["Identity to the seed", percent(domain.identity_to_seed)],
-      ["Family", familyText ? withEvalue(familyText, domain.family_evalue) : "Not called"],
+      ["Family", familyText ? withEvalue(doubt + familyText, domain.family_evalue) : "Not called"],
       ["Closest structure", [closest, " ", structureLinks(closest)]],
       [
         "Runner-up",
@@ -96,7 +98,9 @@ function alignmentBlocks(domain, width) {
   const seed = query.map((letter) =>
     /[a-z]/.test(letter) ? "." : (domain.seed_residues[column++] ?? "X"),
   );
-  const perLine = Math.max(10 * Math.floor(((width - 24) / 7.6 - 19) / 10), 10);
+  const characters = (width - 24) / 7.6;
+  const narrow = characters < 59; // then lines do without their last position
+  const perLine = Math.max(5 * Math.floor((characters - (narrow ? 12 : 19)) / 5), 10);
   const rows = [
     { name: "Seed", letters: seed, next: domain.model_start },
     { name: "Query", letters: query, next: segmentsOf(domain)[0][0] },
@@ -115,7 +119,7 @@ function alignmentBlocks(domain, width) {
       lines.push(
         soft(`${row.name.padEnd(6)}${String(start).padStart(5)} `),
         marked,
-        soft(` ${end}\n`),
+        soft(narrow ? "\n" : ` ${end}\n`),
       );
     }
     if (from + perLine < query.length) lines.push("\n");

@@ -1,6 +1,6 @@
 // The results as linked objects: genomes, superfamilies, proteins and their domains.
 
-const results = { about: null, genomes: [], superfamilies: [] };
+const results = { about: null, genomes: [], superfamilies: [], superfamilyOf: new Map() };
 const superfamilyNames = new Map();
 
 async function loadOverview() {
@@ -13,6 +13,7 @@ async function loadOverview() {
   for (const superfamily of superfamilies) {
     Object.assign(superfamily, { counts: [], proteins: 0, domains: 0 });
     superfamilyNames.set(superfamily.id, superfamily.name);
+    results.superfamilyOf.set(superfamily.id, superfamily);
   }
   for (const entry of counts) {
     entry.genome = genomes[entry.genome];

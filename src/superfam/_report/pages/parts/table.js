@@ -25,6 +25,7 @@ function superfamilyColumn(title, idOf) {
 }
 
 function dataTable({ name, rows, columns, sort, filters = [], pageSize = 25, actions, hint }) {
+  if (!rows.length) return noteOf(`There are no ${name}.`);
   // Kept in the history entry, so that Back returns to the same rows.
   const state = history.state?.[name] ?? { query: "", page: 0, chosen: [], ...sort };
   const shown = columns.filter((column) => !column.unshown);

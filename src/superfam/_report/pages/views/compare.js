@@ -81,10 +81,8 @@ function enrichmentCard({ enrichment }) {
   if (results.genomes.length < 2)
     return card({ title, note: "This comparison needs two genomes or more." });
   const subject = (row) => (row.level === "group" ? `${row.name} (group)` : row.name);
-  const subjects = [...new Set(enrichment.map(subject))].map((name) => [
-    name,
-    (row) => subject(row) === name,
-  ]);
+  const bySubject = groupedBy(enrichment, subject);
+  const subjects = [...bySubject.keys()].map((name) => [name, (row) => subject(row) === name]);
   const directions = [
     ["Either", () => true],
     ["Over-represented", (row) => row.log2_ratio > 0],
@@ -115,7 +113,26 @@ function enrichmentCard({ enrichment }) {
       numberColumn("q-value", "q_value", scientific),
     ],
   });
-  return card({ title, note }, table);
+  return [enrichment.length > 0 && differencesFigure(bySubject), card({ title, note }, table)];
+}
+
+function differencesFigure(bySubject) {
+  const title = "Most significant differences";
+  const choice = { label: "For", options: [...bySubject.keys()].map((name) => [name, name]) };
+  const note = "Percent of assigned proteins that hold the superfamily.";
+  return figure({ title, note, choice }, (width, name) => {
+    const strongest = topOf(bySubject.get(name), (test) => -test.p_value, 10);
+    const rows = topOf(strongest, (test) => test.log2_ratio, Infinity).map((test) => ({
+      ...superfamilyRow({ id: test.superfamily }),
+      values: [test.proteins / test.total, test.other_proteins / test.other_total],
+    }));
+    const series = [
+      { name: shortened(name, width - 150), colour: BLUE },
+      { name: "Other genomes", colour: ORANGE },
+    ];
+    const most = maxOf(rows, (row) => Math.max(...row.values));
+    return barChart(width, title, rows, { series, most, format: (share) => percent(share, 1) });
+  });
 }
 
 function hypotheticalCard() {

@@ -67,7 +67,7 @@ async function logoFigure(id) {
 
 function alignCard(model) {
   const formats = chooser("Format", ALIGNMENT_FORMATS, "fasta");
-  const trim = html("input", { type: "checkbox" });
+  const trim = html("input", { type: "checkbox", checked: true });
   const { form, outcome } = sequenceForm({
     verb: "Align",
     draft: alignmentDraft,

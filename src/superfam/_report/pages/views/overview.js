@@ -31,7 +31,7 @@ function coverageTiles(total, superfamilies) {
     [percent(total("covered_residues") / (total("residues") || 1)), "of residues covered"],
     [count(total("domains")), "domains"],
     [count(superfamilies), "superfamilies"],
-    [count(total("hypothetical_with_domain")), "hypothetical, now assigned"],
+    [count(total("hypothetical_with_domain")), "hypotheticals assigned"],
   );
 }
 
@@ -92,10 +92,6 @@ function coverageFigure() {
   return figure({ title, note: "Proteins with a domain, and residues inside one." }, (width) =>
     barChart(width, title, rows, { series, format: percent, most: 1 }),
   );
-}
-
-function superfamilyRow({ id }) {
-  return { label: superfamilyText(id), href: address("superfamily", { id }) };
 }
 
 function commonestFigure(superfamilies, number) {

@@ -45,7 +45,7 @@ async function superfamilyView({ id }) {
   const library = await loadLibrary();
   const models = library.models.filter((model) => model.superfamily === id);
   if (!models.length) throw new Error(`There is no superfamily “${id}” in this library.`);
-  const found = results.superfamilies.find((superfamily) => superfamily.id === id);
+  const found = results.superfamilyOf.get(id);
   const related = library.related.filter((pair) => pair.superfamily === id || pair.other === id);
   const scope = lineageLink(id, "Open in SCOPe");
   return [
