@@ -12,7 +12,9 @@ _TYPES = {pa.string(): str, pa.int32(): int, pa.int64(): int, pa.float64(): floa
 
 
 def _row_model(name: str, schema: pa.Schema, *, without: str = "", **more: Any) -> Any:
-    fields = {f.name: (_TYPES[f.type] | None, ...) for f in schema if f.name != without}
+    fields: dict[str, Any] = {
+        field.name: (_TYPES[field.type] | None, ...) for field in schema if field.name != without
+    }
     return create_model(name, **(fields | more))
 
 

@@ -52,7 +52,7 @@ def table_routes(site: Site, limits: Limits) -> APIRouter:
             max_proteins=limits.proteins,
         )
 
-    @routes.get("/genomes", response_model=list[answers.Genome])  # type: ignore[name-defined]
+    @routes.get("/genomes", response_model=list[answers.Genome])
     def genomes() -> Any:
         """The summary table: a row for each genome."""
         return read_table(summary_path(site.results)).to_pylist() if site.results else []
