@@ -74,7 +74,6 @@ def aligners() -> dict[str, Aligner]:
     for method in get_args(Method):
         settings[method] = TrainingSettings(method=method, restarts=2)
         settings[f"plain-{method}"] = TrainingSettings(method=method, plain=True, restarts=1)
-    settings["plain-annealing-10"] = TrainingSettings(plain=True, restarts=10)
     ours = {name: partial(trained, settings=chosen) for name, chosen in settings.items()}
     return {"clustalw": clustalw, "mafft": mafft, **ours}
 
@@ -95,28 +94,22 @@ def pairs_right(reference: Sequences, rows: Sequences) -> float:
 def run_alignments(arguments: argparse.Namespace) -> None:
     """Each aligner on balifam. Every third family, from the first, is for development."""
     paths = sorted((arguments.balifam / "in").iterdir())
-    short = [path for path in paths if mean(map(len, read(path).values())) < 130]
     development = paths[::3]
     groups = {
         "all": paths,
         "development": development,
         "others": [path for path in paths if path not in development],
-        "short": short,
     }
     print("aligner", *(f"{name} ({len(own)})" for name, own in groups.items()), "CPU s", sep="\t")
     for name in arguments.aligners:
         folder = arguments.output / name
         folder.mkdir(parents=True, exist_ok=True)
-        chosen = short if name == "plain-annealing-10" else paths
         scores, started = {}, cpu_seconds()
-        for path in chosen:
+        for path in paths:
             rows = aligners()[name](path)
             write(folder / path.name, rows.items())
             scores[path] = pairs_right(read(arguments.balifam / "ref" / path.name), rows)
-        means = (
-            f"{mean(scores[path] for path in own):.3f}" if set(own) <= set(scores) else ""
-            for own in groups.values()
-        )
+        means = (f"{mean(scores[path] for path in own):.3f}" for own in groups.values())
         print(name, *means, f"{cpu_seconds() - started:.0f}", sep="\t", flush=True)
 
 
