@@ -25,6 +25,7 @@ from superfam._benchmark.tables import MAX_EVALUE, figures_of
 from superfam._benchmark.truth import verdict
 from superfam._build.building import build_models
 from superfam._build.database import Database, pack_database
+from superfam._build.recipes import RECIPES
 from superfam._build.store import ModelStore
 from superfam._core.alphabet import encode
 from superfam._core.best_hits import rates_for
@@ -53,7 +54,6 @@ from superfam._train import align_family
 DEFAULT_BUILD = BuildSettings()
 CURATED, UNCURATED = CurationSettings(), CurationSettings(enabled=False)
 WIDEST = AssignSettings(evalue=MAX_EVALUE)
-PANEL_SEEDS = 2  # of each superfamily, for the experiments that grow every model again
 
 
 class Trial:
@@ -81,7 +81,8 @@ class Trial:
             for domain in group[::2]
         ]
         self.split = Split([seed for group in self.groups for seed in group], self.held_out)
-        self.panel = Split([s for group in self.groups for s in group[:PANEL_SEEDS]], self.held_out)
+        # For the experiments that grow every model again.
+        self.panel = Split([group[0] for group in self.groups], self.held_out)
         print(
             f"{len(drawn)} of {len(fitting)} superfamilies, {len(self.split.seeds)} seeds, "
             f"{len(self.panel.seeds)} in the panel; {len(self.held_out)} domains held out, "
@@ -139,8 +140,9 @@ class Trial:
 
 
 def rounds(trial: Trial) -> None:
-    rows = {f"{DEFAULT_BUILD.rounds} (default)": trial.default_panel}
-    for count in sorted({*range(1, 7)} - {DEFAULT_BUILD.rounds}):
+    usual = RECIPES["default"].rounds
+    rows = {f"{usual} (default)": trial.default_panel}
+    for count in sorted({*range(1, 7)} - {usual}, reverse=True):
         rows[str(count)] = trial.panel_test(f"rounds={count}", BuildSettings(rounds=count))
     compare("Rounds", "models", rows)
 
@@ -233,8 +235,10 @@ def many_or_one(trial: Trial) -> None:
         for group in trial.groups
     ]
     rows = {"one a seed": trial.library_test(trial.uncurated, trial.split)}
-    lone = [group[0] for group in trial.groups]
-    for name, seeds in (("one of the seeds' alignment", aligned), ("one of one seed", lone)):
+    for name, seeds in (
+        ("one of the seeds' alignment", aligned),
+        ("one of one seed", trial.panel.seeds),
+    ):
         rows[name] = trial.library_test(trial.library("one", seeds), Split(seeds, trial.held_out))
     compare("Models of a superfamily", "library", rows)
 
