@@ -253,9 +253,9 @@ properties:
         default: false
       max_evalue:
         description: Keep raw hits up to this E-value.
-        minimum: 10
+        minimum: 2
         type: number
-        default: 10.0
+        default: 2.0
     additionalProperties: false
   assign:
     type: object
