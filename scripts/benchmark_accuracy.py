@@ -87,7 +87,7 @@ def models_test(bench: Bench) -> Iterator[str]:
 
 
 def library_test(bench: Bench) -> Iterator[str]:
-    domains, _ = bench.annotate(as_proteins(bench.queries), evalue=10)
+    domains, _ = bench.annotate(as_proteins(bench.queries), evalue=ScanSettings.max_evalue)
     best = {d["record"]: d for d in sorted(domains, key=lambda d: -d["evalue"])}
     pairs = [(bench.queries[record - 1], domain) for record, domain in best.items()]
     judged_hits = [(d["evalue"], verdict(q, bench.seeds[d["seed_id"]]), 1.0) for q, d in pairs]
@@ -137,23 +137,11 @@ def decoy_test(bench: Bench) -> Iterator[str]:
             yield f"{path.name}, shuffled {name}: {len(domains)} in {len(proteins)}, {rate:.4f}"
 
 
-def genome_test(bench: Bench) -> Iterator[str]:
-    for path in bench.proteomes:
-        domains, proteins = bench.annotate(proteins_of(path))
-        covered = sum(p["covered_residues"] for p in proteins) / sum(p["length"] for p in proteins)
-        yield (
-            f"{path.name}: {len(proteins)} proteins, {mean(p['domains'] > 0 for p in proteins):.1%}"
-            f" with a domain, {covered:.1%} of residues, {len(domains)} domains,"
-            f" {len({domain['superfamily'] for domain in domains})} superfamilies"
-        )
-
-
 _PARTS = {
     "models": models_test,
     "library": library_test,
     "joined": joined_test,
     "decoys": decoy_test,
-    "genomes": genome_test,
 }
 
 

@@ -15,7 +15,7 @@ from superfam._kernel.packing import Reals
 _NO_INSERTS = str.maketrans("", "", string.ascii_lowercase)
 _GAP_SCORE = -1.0  # where just one of the two skips a column
 _SHARED_SCORE = 0.5  # BLOSUM62 expects remote homologues to score below zero
-_SCORE_PER_BIT = 8.0  # columns are far from independent
+_SCORE_PER_BIT = 14.0  # columns are far from independent
 _NEW_FAMILY_SCORE = 0.5  # a column: about what a seed of another family reaches
 
 

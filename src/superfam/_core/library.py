@@ -53,6 +53,8 @@ class Library:
         self.tails = Tails.of(arrays["calibration"])
         self.superfamilies: Integers = arrays["superfamilies"]  # a number for each model's
         self.active_count = int((table.ending >= 0).sum())
+        # A superfamily's models are so alike that together they make about one trial.
+        self.trials = len(set(self.superfamilies[table.ending[table.ending >= 0]].tolist()))
         self._columns: dict[str, list[Any]] = {}
 
     @cached_property

@@ -8,7 +8,7 @@ from typing import Any, Literal, TypeVar
 
 Value = TypeVar("Value")
 
-SUPPORT_EVALUE = 10.0  # hits up to this add to the evidence for their superfamily
+SUPPORT_EVALUE = 2.0  # hits up to this add to the evidence for their superfamily
 
 
 def setting(default: Value, description: str, **limits: Any) -> Value:
@@ -52,7 +52,7 @@ class CurationSettings:
 @dataclass(frozen=True, kw_only=True)
 class ScanSettings:
     exhaustive: bool = setting(False, "Score and align every model, with no short cut.")
-    max_evalue: float = setting(SUPPORT_EVALUE, "Keep raw hits up to this E-value.", minimum=10)
+    max_evalue: float = setting(SUPPORT_EVALUE, "Keep raw hits up to this E-value.", minimum=2)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -35,7 +35,7 @@ def ranges(starts: Integers, lengths: Integers) -> Integers:
 def quantised(probabilities: NDArray[Any]) -> Parameters:
     """Bits 13 to 28 of a float32: three digits, at any size from 2^-62 to 1."""
     bits = np.clip(probabilities, 2.0**-62, 1).astype(np.float32).view(np.uint32)
-    return ((bits + 0x1000) >> 13).astype(np.uint16)
+    return np.asarray((bits + 0x1000) >> 13).astype(np.uint16)
 
 
 def probabilities_of(parameters: Parameters) -> Reals:

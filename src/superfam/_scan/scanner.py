@@ -58,7 +58,7 @@ class Scanner:
             windows.in_protein(found.windows, rows["end"]),
             rows["model_start"] + 1,
             rows["model_end"],
-            rounded(evalues_of(surprise, library.active_count)),
+            rounded(evalues_of(surprise, library.trials)),
             found.bits.round(2),
             reverse_scores(found.occurrences).round(2),
         )

@@ -32,7 +32,7 @@ _TASKS_PER_CALL = 2000
 _PROMISING_SURPRISE = 14.0  # of the ungapped score
 _FIRST_SCORED = 10  # of a superfamily's models on one protein
 _ALIGNED_PER_WAVE = (2, 2, 3)
-_SURE_EVALUE = 1e-7
+_SURE_EVALUE = 1e-8
 _LEAST_RESIDUES = 12
 # Even in the smallest library, most unrelated pairs are not worth scoring or aligning.
 _LOOSEST_CHANCE = 1e-3
@@ -63,7 +63,7 @@ class Search:
     def __init__(self, library: Library, windows: Windows, max_evalue: float, threads: int) -> None:
         self._library, self._windows, self._threads = library, windows, threads
         self._count = len(windows.sequences)
-        self._surprise = max(np.log2(library.active_count / max_evalue), _LEAST_SURPRISE)
+        self._surprise = max(np.log2(library.trials / max_evalue), _LEAST_SURPRISE)
         self._rates = rates_for(min(1 / library.active_count, _LOOSEST_CHANCE))
 
     def exhaustive(self) -> Found:
@@ -161,7 +161,7 @@ class Search:
 
     def _unmasked(self, found: Found) -> Sequences:
         surprise = self._library.tails.surprise(found.models, found.bits)
-        sure = np.flatnonzero(surprise >= np.log2(self._library.active_count / _SURE_EVALUE))
+        sure = np.flatnonzero(surprise >= np.log2(self._library.trials / _SURE_EVALUE))
         best_first = sure[np.argsort(-surprise[sure], kind="stable")]
         return unmasked(self._windows.sequences, found.occurrences.where(best_first))
 
