@@ -222,7 +222,7 @@ def competition(trial: Trial) -> None:
 
     print_table(
         ["E-value", "Right, off", "Wrong, off", "Right, on", "Wrong, on"],
-        ([limit, *counts(limit, False), *counts(limit, True)] for limit in (0.01, 0.1, 1, 10)),
+        ([limit, *counts(limit, False), *counts(limit, True)] for limit in (0.01, 0.1, 1)),
     )
 
 
