@@ -5,7 +5,8 @@ import numpy as np
 from superfam._kernel.gapped import Occurrences
 
 _LONGEST_INSERTION = 1000
-_MOST_SHARED_COLUMNS = 0.2  # of the shorter piece; more, and the two are copies
+# A piece's alignment runs on into the insertion, so the two share columns. Copies share more.
+_MOST_SHARED_COLUMNS = 0.55  # of the shorter piece
 _JOINT_BITS = 6.0  # the second piece may start anywhere in about 2 ** this residues
 
 
@@ -31,12 +32,14 @@ def joined_pieces(found: Occurrences) -> Occurrences:
 
     for row in continues.tolist():
         first, second = rows[row], rows[row + 1]
-        tail = path_of(row + 1)[max(shared[row], 0) :]
+        head, tail, twice = path_of(row), path_of(row + 1), max(int(shared[row]), 0)
+        counted_twice = twice * min(first["score"] / len(head), second["score"] / len(tail))
+        head, tail = head[: len(head) - twice // 2], tail[twice - twice // 2 :]
         tail = np.where(tail < 0, -1, tail + int(second["start"] - first["start"]))
         skipped = np.full(max(-shared[row], 0), -1)
-        growing[row + 1] = np.concatenate([path_of(row), skipped, tail], dtype=np.int32)
-        kept = len(tail) / spans[row + 1]
-        second["score"] = first["score"] + kept * second["score"] - _JOINT_BITS
+        growing[row + 1] = np.concatenate([head, skipped, tail], dtype=np.int32)
+        scores = first["score"], second["score"]
+        second["score"] = max(sum(scores) - counted_twice - _JOINT_BITS, *scores)
         second["reverse"] = np.logaddexp2(first["reverse"], second["reverse"])
         second["bias"] += first["bias"]
         second["start"], second["model_start"] = first["start"], first["model_start"]

@@ -1,0 +1,39 @@
+"""What a release stored opens whole in every later one.
+
+Each archive holds a library of two example seeds, a proteome and its results, as the first release
+of that format wrote them. Add one for a new format; never make an old one again.
+"""
+
+import tarfile
+from pathlib import Path
+
+import pytest
+
+import superfam
+from superfam._cli.main import main
+from superfam._core.library import Library
+from superfam._core.tables import FORMAT_VERSION
+
+
+@pytest.fixture(params=range(1, FORMAT_VERSION + 1))
+def stored(request, tmp_path):
+    with tarfile.open(Path(__file__).with_name(f"format{request.param}.tar.xz")) as archive:
+        archive.extractall(tmp_path, filter="data")
+    return tmp_path
+
+
+def test_a_stored_library_opens_and_finds_its_seeds(stored, capsys):
+    library = Library(stored / "library")
+    library.verify()
+    assert len(library.training_alignment(1)) == library.column("depth")[1]
+    assert library.hmm_text(1).startswith("HMMER3/")
+    options = ["--library", str(stored / "library"), "-o", str(stored / "again")]
+    assert main(["annotate", str(stored / "two.faa"), *options]) == 0
+    assert main(["export", str(stored / "again"), "--format", "matrix"]) == 0
+    assert capsys.readouterr().out.splitlines()[-1].split("\t") == ["two", "1", "1"]
+
+
+def test_stored_results_open_whole(stored):
+    results = superfam.read_results(stored / "results")
+    assert results.domains["superfamily"].to_pylist() == ["g.8.1", "g.41.5"]
+    assert results.proteins["protein_id"].to_pylist() == ["both", "none"]
