@@ -16,7 +16,7 @@ from superfam._core.sequences import Seed
 from superfam._import.tables import read_classes
 from superfam._pipeline.output_folder import claimed, refuse_foreign
 from superfam._read.fasta import place
-from superfam._read.models import HMM, read_models
+from superfam._read.models import HMM, check_model, read_models
 from superfam._read.text import name_of
 from superfam._seeds.reading import MAX_SEED_RESIDUES
 from superfam._seeds.scop import Scop
@@ -91,13 +91,7 @@ def _without_zeros(name: str) -> str:
 def _check(model: HMM, where: str) -> None:
     if not model.alphabet.is_amino():
         raise SuperfamError(f"{where}: a model of DNA or RNA; a library holds protein models")
-    if model.M > MAX_SEED_RESIDUES:
-        raise SuperfamError(f"{where}: longer than the limit of {MAX_SEED_RESIDUES:,} columns")
-    # Not HMMER's own check, which SUPERFAMILY's models fail: their transitions sum to less than 1.
-    emitted = np.asarray(model.match_emissions)[1:].sum(axis=1)
-    transitions = np.asarray(model.transition_probabilities)
-    if not (np.abs(emitted - 1) < 0.1).all() or not (transitions < 1.001).all():
-        raise SuperfamError(f"{where}: damaged: its numbers are not probabilities")
+    check_model(model, where, MAX_SEED_RESIDUES)
 
 
 def _completed(model: HMM) -> HMM:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from pyhmmer.plan7 import HMMFile
 
 from superfam._core.errors import SuperfamError
@@ -25,6 +26,16 @@ def read_models(path: Path) -> Iterator[HMM]:
             if _BINARY_MAGIC.match(stream.read(4)):
                 return _binary_models(path)
     return _text_models(path)
+
+
+def check_model(model: HMM, where: str, most_columns: int) -> None:
+    if most_columns < model.M:
+        raise SuperfamError(f"{where}: longer than the limit of {most_columns:,} columns")
+    # Not HMMER's own check, which SUPERFAMILY's models fail: their transitions sum to less than 1.
+    emitted = np.asarray(model.match_emissions)[1:].sum(axis=1)
+    transitions = np.asarray(model.transition_probabilities)
+    if not (np.abs(emitted - 1) < 0.1).all() or not (transitions < 1.001).all():
+        raise SuperfamError(f"{where}: damaged: its numbers are not probabilities")
 
 
 def _binary_models(path: Path) -> Iterator[HMM]:

@@ -4,13 +4,11 @@ import itertools
 from collections.abc import Iterator
 from pathlib import Path
 
-import numpy as np
-
 from superfam._core.errors import SuperfamError
 from superfam._core.sequences import Protein
 from superfam._read.detection import could_be_dna, is_surely_dna
 from superfam._read.fasta import place
-from superfam._read.models import HMM, read_models
+from superfam._read.models import HMM, check_model, read_models
 from superfam._read.sequences import ReadSettings, read_proteins, read_records
 from superfam._read.text import name_of
 from superfam._train.alphabets import ALPHABETS, DNA, PROTEIN, Alphabet
@@ -69,12 +67,7 @@ def read_model(path: Path) -> HMM:
     (hmm,) = models
     if not hmm.alphabet.is_amino() and not hmm.alphabet.is_nucleotide():
         raise SuperfamError(f"{path}: a model of neither protein nor DNA")
-    if hmm.M > MAX_MODEL_COLUMNS:
-        raise SuperfamError(f"{path}: longer than the limit of {MAX_MODEL_COLUMNS:,} columns")
-    emitted = np.asarray(hmm.match_emissions)[1:].sum(axis=1)
-    transitions = np.asarray(hmm.transition_probabilities)
-    if not (np.abs(emitted - 1) < 0.1).all() or not (transitions < 1.001).all():
-        raise SuperfamError(f"{path}: damaged: its numbers are not probabilities")
+    check_model(hmm, str(path), MAX_MODEL_COLUMNS)
     return hmm if is_calibrated(hmm) else with_statistics(hmm)
 
 
