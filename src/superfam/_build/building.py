@@ -23,12 +23,11 @@ def build_models(
     progress = Progress("Growing models", sum(len(seed.residues) for seed in missing))
     recipe = RECIPES[store.settings.preset]
     for batch in _batches(missing):
-        models = grow(batch, store.database, recipe, store.settings, strictness, threads)
+        models = grow(batch, store.database, recipe, store.settings, strictness, threads, progress)
         calibration = calibrate([model.parameters for model in models], threads)
         calibration = with_crowding(calibration, np.array([model.crowding for model in models]))
         for seed, model, row in zip(batch, models, calibration, strict=True):
             store.save(seed, strictness, StoredModel(model.parameters, row, model.rows))
-        progress.advance(sum(len(seed.residues) for seed in batch))
     return len(missing)
 
 

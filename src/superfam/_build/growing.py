@@ -14,6 +14,7 @@ from superfam._build.search import Ranking, ranked, search_database
 from superfam._core.alignment import Alignment
 from superfam._core.alphabet import encode
 from superfam._core.parallel import ordered_map
+from superfam._core.progress import Progress
 from superfam._core.scores import bit_scores, length_cost, reverse_scores
 from superfam._core.sequences import Seed
 from superfam._core.settings import BuildSettings
@@ -47,8 +48,9 @@ def grow(
     settings: BuildSettings,
     strictness: int,
     threads: int,
+    progress: Progress | None = None,
 ) -> list[Grown]:
-    """A model does not depend on the other seeds of its batch."""
+    """A model does not depend on the other seeds of its batch. Progress is counted in columns."""
     start = partial(_Growth, database, recipe, settings, strictness)
     growths = list(ordered_map(start, seeds, threads))
     rounds = recipe.rounds if settings.rounds is None else settings.rounds
@@ -59,6 +61,8 @@ def grow(
                 _search(due, database, search, settings, threads)
         run_round = partial(_Growth.run_round, number=number, last=number + 1 == rounds)
         list(ordered_map(run_round, growths, threads))
+        if progress:
+            progress.advance(sum(len(seed.residues) for seed in seeds) / rounds)
     return list(ordered_map(_Growth.finished, growths, threads))
 
 
