@@ -113,8 +113,9 @@ def tenfold(proteins: Sequence[Protein]) -> Iterator[tuple[str, str]]:
 
 
 def annotate_at_scale(bench: Bench) -> Iterator[str]:
-    proteins = bench.proteome()
-    yield f"E. coli: {bench.annotate(write_proteins(bench.work / 'once.faa', proteins))}"
+    proteins = bench.proteome()[:: bench.every]
+    cost = bench.annotate(write_proteins(bench.work / "once.faa", proteins))
+    yield f"E. coli, one protein in {bench.every}: {cost}"
     yield f"tenfold: {bench.annotate(write_fasta(bench.work / 'ten.faa', tenfold(proteins)))}"
     seeds = read_table(bench.library / "models.parquet").to_pylist()
     unit = next(seed["seed_residues"] for seed in seeds if seed["superfamily"] == "b.1.1")
@@ -148,7 +149,7 @@ def main() -> None:
     parser.add_argument("--parts", nargs="+", choices=_PARTS, default=list(_PARTS))
     parser.add_argument("--threads", type=int, default=2)
     parser.add_argument(
-        "--every", type=int, default=1, help="thin jackhmmer, exhaustive and build-scale"
+        "--every", type=int, default=1, help="thin the input of all parts but hmmer"
     )
     given = parser.parse_args()
     for part in given.parts:
