@@ -9,10 +9,10 @@ from typing import get_args, get_type_hints
 from superfam._build.database import Database, pack_database
 from superfam._build.store import ModelStore
 from superfam._cli.options import add_threads
-from superfam._core.errors import UsageError
+from superfam._core.errors import UsageError, printable
 from superfam._core.library import LIBRARY_FILES
 from superfam._core.settings import BuildSettings, CurationSettings, FilterSettings
-from superfam._pipeline.findings import library_line, printable
+from superfam._pipeline.findings import library_line
 from superfam._pipeline.libraries import write_library
 from superfam._pipeline.output_folder import claimed, refuse_foreign
 from superfam._pipeline.seed_table import seed_table

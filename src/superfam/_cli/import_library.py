@@ -5,8 +5,9 @@ import logging
 from pathlib import Path
 
 from superfam._cli.options import add_threads
+from superfam._core.errors import printable
 from superfam._import import import_library
-from superfam._pipeline.findings import library_line, printable
+from superfam._pipeline.findings import library_line
 
 logger = logging.getLogger("superfam")
 

@@ -8,9 +8,8 @@ import shlex
 import shutil
 from pathlib import Path
 
-from superfam._core.errors import SuperfamError
+from superfam._core.errors import SuperfamError, printable
 from superfam._core.files import written_whole
-from superfam._pipeline.findings import printable
 from superfam._workflow.bundle import BUNDLE
 
 logger = logging.getLogger("superfam")

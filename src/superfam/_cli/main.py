@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from superfam import __version__
-from superfam._core.errors import SuperfamError, UsageError
+from superfam._core.errors import SuperfamError, UsageError, printable
 
 # Only the chosen command's module is imported, so that start-up stays quick. Each has
 # `add_arguments(parser)` and `run(arguments)`.
@@ -84,7 +84,5 @@ def _log_to_stderr() -> None:
 
 
 def _fail(message: str, status: int) -> int:
-    # A file name or an id may hold line breaks or terminal escapes.
-    line = "".join(c if c.isprintable() else repr(c)[1:-1] for c in message)
-    print(f"superfam: error: {line}", file=sys.stderr)
+    print(f"superfam: error: {printable(message)}", file=sys.stderr)
     return status

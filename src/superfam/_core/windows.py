@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from superfam._core.alphabet import encode
 from superfam._kernel.packing import Integers, Sequences, bounds_of
@@ -20,7 +21,7 @@ def window_starts(length: int) -> range:
 @dataclass(frozen=True)
 class Windows:
     sequences: Sequences
-    letters: str  # the same residues, as they were given
+    letters: NDArray[np.uint8]  # the same residues as they were given, in ASCII
     owners: Integers  # each window's protein,
     offsets: Integers  # its start in the protein,
     protein_lengths: Integers  # and the protein's length
@@ -34,8 +35,9 @@ class Windows:
             for start in window_starts(len(residues))
         ]
         pieces = [proteins[owner][start : start + WINDOW] for owner, start, _ in places]
-        letters = "".join(pieces)
-        sequences = Sequences(encode(letters), bounds_of([len(piece) for piece in pieces]))
+        text = "".join(pieces)
+        letters = np.frombuffer(text.encode("ascii", "replace"), dtype=np.uint8)
+        sequences = Sequences(encode(text), bounds_of([len(piece) for piece in pieces]))
         owners, offsets, lengths = np.array(places, dtype=np.int64).reshape(-1, 3).T
         return cls(sequences, letters, owners, offsets, lengths)
 

@@ -4,7 +4,7 @@ import logging
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from superfam._core.errors import SuperfamError
+from superfam._core.errors import SuperfamError, printable
 from superfam._core.summary_tables import summary_path
 from superfam._core.tables import read_table
 
@@ -48,10 +48,6 @@ def conclude(lines: Sequence[str], failures: Mapping[str, str], genomes: int) ->
     for line in others:
         logger.error("error: %s", printable(line))
     raise SuperfamError(last)
-
-
-def printable(text: str) -> str:
-    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
 
 
 def _count(number: int, noun: str) -> str:

@@ -24,7 +24,6 @@ def align_to_model(library: Library, row: int, sequences: Sequence[str]) -> list
     found = decode(library.profiles, windows.sequences.residues, tasks, least, _CONFIDENCE)
     found = joined_pieces(found)
     found = found.where(leaders(windows.owners[found.rows["task"]], found.rows["score"], 1))
-    letters = np.frombuffer(windows.letters.encode("ascii", "replace"), dtype=np.uint8)
-    rows = found.a2m_rows(letters, len(library.profiles[row]))
+    rows = found.a2m_rows(windows.letters, len(library.profiles[row]))
     aligned = dict(zip(windows.owners[found.rows["task"]].tolist(), rows, strict=True))
     return [aligned.get(number) for number in range(len(sequences))]

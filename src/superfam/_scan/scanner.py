@@ -4,7 +4,6 @@ import hashlib
 import threading
 from collections.abc import Sequence
 
-import numpy as np
 import pyarrow as pa
 
 from superfam._core.calibration import evalues_of
@@ -62,8 +61,8 @@ class Scanner:
             found.bits.round(2),
             reverse_scores(found.occurrences).round(2),
         )
-        letters = np.frombuffer(windows.letters.encode("ascii", "replace"), dtype=np.uint8)
-        values = (*(column.tolist() for column in columns), found.occurrences.alignments(letters))
+        alignments = found.occurrences.alignments(windows.letters)
+        values = (*(column.tolist() for column in columns), alignments)
         for owner, hit in zip(
             windows.owners[found.windows], zip(*values, strict=True), strict=True
         ):

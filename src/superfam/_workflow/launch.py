@@ -12,8 +12,8 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any, NoReturn
 
-from superfam._core.errors import SuperfamError
-from superfam._pipeline.findings import conclude, library_line, printable, result_lines
+from superfam._core.errors import SuperfamError, printable
+from superfam._pipeline.findings import conclude, library_line, result_lines
 from superfam._pipeline.output_folder import RESULT_NAMES, claimed, refuse_busy, refuse_foreign
 from superfam._read.config import read_yaml
 from superfam._workflow.config import DEFAULT_CONFIG, Config, merged
