@@ -1,6 +1,9 @@
 """One pass over the database for a batch of models."""
 
+from collections.abc import Iterator
+
 import numpy as np
+from numpy.typing import NDArray
 
 from superfam._build.recipes import Search
 from superfam._core.alphabet import BACKGROUND
@@ -10,7 +13,9 @@ from superfam._core.sieve import Sieve, gapped_surprise
 from superfam._kernel.gapped import tasks_of
 from superfam._kernel.packing import Integers, Parameters, Profiles, Reals, Sequences
 
-_BLOCK_RESIDUES = 6_000_000
+# Large, so that each model has enough passes to fill the gapped screen's lanes.
+_BLOCK_RESIDUES = 24_000_000
+_FILTER_RESIDUES = 500_000
 _LEAST_PASS_RATE = 0.001
 _MOTIF = np.convolve(np.ones(16), np.ones(24))  # smooths, so that an excerpt has few breaks
 
@@ -24,23 +29,31 @@ def search_database(
     excerpts = [_excerpt(profiles[model], search.columns) for model in range(len(profiles))]
     sieve = Sieve.of(profiles, Profiles.of(excerpts))
     pass_rate = max(search.chance_passes / len(database), _LEAST_PASS_RATE)
-    locations = sieve.locations[:, 1]
-
-    def search_block(block: tuple[int, int]) -> tuple[Integers, Ranking]:
-        passes = sieve.ungapped(database.part(*block), pass_rate)
-        chosen = passes["sequence"].astype(np.int64) + block[0]
-        tasks = tasks_of(passes["model"], database, chosen)
-        bits = gapped_surprise(profiles, locations, database.residues, tasks)
-        return np.searchsorted(tasks[:, 0], np.arange(len(profiles) + 1)), (chosen, bits)
-
     best: list[Ranking] = [(np.empty(0, np.int64), np.empty(0))] * len(profiles)
-    blocks = database.blocks(_BLOCK_RESIDUES)
-    for cuts, (chosen, bits) in ordered_map(search_block, blocks, threads):
-        for model, (kept, kept_bits) in enumerate(best):
-            part = slice(cuts[model], cuts[model + 1])
-            merged = np.concatenate([kept, chosen[part]]), np.concatenate([kept_bits, bits[part]])
-            best[model] = ranked(*merged, most) if len(merged[0]) > 2 * most else merged
-    return [ranked(*ranking, most) for ranking in best]
+
+    def improved(model: int, chosen: Integers) -> Ranking:
+        tasks = tasks_of(model, database, chosen)
+        bits = gapped_surprise(profiles, sieve.locations[:, 1], database.residues, tasks)
+        kept, kept_bits = best[model]
+        return ranked(np.concatenate([kept, chosen]), np.concatenate([kept_bits, bits]), most)
+
+    for first, end in database.blocks(_BLOCK_RESIDUES):
+        passes = _passes(sieve, database.part(first, end), pass_rate, threads)
+        numbered = ((model, chosen + first) for model, chosen in enumerate(passes))
+        best = list(ordered_map(lambda pair: improved(*pair), numbered, threads))
+    return best
+
+
+def _passes(sieve: Sieve, block: Sequences, rate: float, threads: int) -> Iterator[Integers]:
+    """For each model, the sequences that pass the filter."""
+    later_models = np.arange(1, len(sieve.profiles))
+
+    def filtered(part: tuple[int, int]) -> list[NDArray[np.int32]]:
+        passes = sieve.ungapped(block.part(*part), rate)
+        return np.split(passes["sequence"] + part[0], passes["model"].searchsorted(later_models))
+
+    parts = ordered_map(filtered, block.blocks(_FILTER_RESIDUES), threads)
+    return (np.concatenate(own, dtype=np.int64) for own in zip(*parts, strict=True))
 
 
 def ranked(sequences: Integers, bits: Reals, most: int) -> Ranking:

@@ -14,6 +14,8 @@ constexpr int kSymbols = 22;
 
 constexpr int kFilterLanes = 64;
 constexpr int kTileColumns = 16;  // a tile's scores fit in the L1 cache
+// A tile stores its last diagonals this far below where it loads, so it needs no spare register.
+constexpr int kCarryDrift = 2;
 constexpr int kLanes = 16;
 
 // Sums are scaled down by this power of two, which is exact, before they can overflow.
@@ -93,9 +95,11 @@ constexpr int kPosteriorsPerRow = 64;  // a row's posteriors sum to at most one
 struct Kernels {
     const char* name;
 
-    // Updates each sequence's best ungapped score; `carry` passes the diagonals between tiles.
-    void (*filter_tile)(const Tile&, const uint8_t* residues, const int64_t* bounds, int sequences,
-                        Bytes* carry, Bytes* best);
+    // Updates each sequence's best ungapped score in the first `lanes`. `carry` passes the
+    // diagonals between tiles: it has a place for each residue, kCarryDrift for each tile, and one
+    // more.
+    void (*filter_tile)(const Tile&, int lanes, const uint8_t* residues, const int64_t* bounds,
+                        int sequences, Bytes* carry, int64_t tiles_left, Bytes* best);
     // A bit for each lane where `best - handicap > limit`.
     uint64_t (*lanes_above)(const Bytes& best, int8_t handicap, const Bytes& limit);
 

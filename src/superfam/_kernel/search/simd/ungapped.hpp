@@ -9,49 +9,62 @@ namespace superfam::ISA {
 // One register's lanes of a tile, side by side, so that no cache line is half wasted.
 using Slice = Score[kSymbols][kTileColumns];
 
-// One sequence against kDiagonals columns, whose diagonals stay in registers.
-template <int kFirst>
-ALWAYS_INLINE Score run_diagonals(const Slice& scores, Score ceiling, const uint8_t* residues,
-                                  int64_t length, Score* carry, Score best) {
-    Score diagonal[kDiagonals], entering = splat(-128);
-    constexpr int kPeaks = kDiagonals / 4;  // several, so that no max waits for the one before
-    Score peak[kPeaks];
-    for (Score& value : peak) value = best;
+#if defined(ISA_AVX2)
+// Fifteen diagonals and a peak just fill the registers, if the compiler keeps the work in order.
+constexpr int kPeaks = 1;
+ALWAYS_INLINE Score in_turn(Score value) {
+    asm volatile("" : : "x"(value));
+    return value;
+}
+#else
+constexpr int kPeaks = 4;  // several, so that no max waits for the one before
+ALWAYS_INLINE Score in_turn(Score value) { return value; }
+#endif
+
+// One sequence against a tile's columns, whose diagonals stay in registers.
+// A row takes its diagonal from `carry[at]`, and leaves the next row's kCarryDrift places lower.
+ALWAYS_INLINE Score run_diagonals(const Slice& scores, const int8_t* ceiling,
+                                  const uint8_t* residues, int64_t length, Score* carry,
+                                  Score best) {
+    constexpr int kLast = kTileColumns - 1;
+    Score diagonal[kLast], peaks[kPeaks];
+    for (Score& value : peaks) value = best;
     for (Score& value : diagonal) value = splat(-128);
+    carry[0] = splat(-128);
 #pragma GCC unroll 2
     for (int64_t at = 0; at < length; ++at) {
-        const Score* row = scores[residues[at]] + kFirst;
+        const Score* row = scores[residues[at]];
+        const Score leaving = in_turn(add(diagonal[kLast - 1], row[kLast]));
+        peaks[kPeaks - 1] = in_turn(larger(peaks[kPeaks - 1], leaving));
+        carry[at + 1 - kCarryDrift] = leaving;
 #pragma GCC unroll 16
-        for (int c = kDiagonals - 1; c >= 0; --c) {
-            diagonal[c] = add(c ? diagonal[c - 1] : entering, row[c]);
+        for (int c = kLast - 1; c > 0; --c) {
+            diagonal[c] = in_turn(add(diagonal[c - 1], row[c]));
             // Looking at every second column costs a diagonal its last residue at worst.
-            if (c % 2) peak[c / 2 % kPeaks] = larger(peak[c / 2 % kPeaks], diagonal[c]);
+            Score& peak = peaks[c / 2 % kPeaks];
+            if (c % 2) peak = in_turn(larger(peak, diagonal[c]));
         }
-        entering = kFirst ? carry[at] : smaller(carry[at], ceiling);
-        carry[at] = diagonal[kDiagonals - 1];
+        diagonal[0] = in_turn(add(smaller(in_turn(carry[at]), load<Score>(ceiling)), row[0]));
     }
-    for (Score value : peak) best = larger(best, value);
-    if constexpr (kFirst + kDiagonals < kTileColumns) {
-        return run_diagonals<kFirst + kDiagonals>(scores, ceiling, residues, length, carry, best);
-    }
-    return best;
+    for (int p = 1; p < kPeaks; ++p) peaks[0] = larger(peaks[0], peaks[p]);
+    return peaks[0];
 }
 
-inline void filter_tile(const Tile& tile, const uint8_t* residues, const int64_t* bounds,
-                        int sequences, Bytes* carry, Bytes* best) {
+inline void filter_tile(const Tile& tile, int lanes, const uint8_t* residues, const int64_t* bounds,
+                        int sequences, Bytes* carry, int64_t tiles_left, Bytes* best) {
     Slice slice;
-    Score* carried = reinterpret_cast<Score*>(carry);
-    for (int lane = 0; lane < kFilterLanes; lane += kScores) {
+    Score* carried = reinterpret_cast<Score*>(carry) + kCarryDrift * tiles_left;
+    for (int lane = 0; lane < lanes; lane += kScores) {
         for (int symbol = 0; symbol < kSymbols; ++symbol) {
             for (int column = 0; column < kTileColumns; ++column) {
                 slice[symbol][column] = load<Score>(tile.scores[symbol][column].lane + lane);
             }
         }
-        const Score ceiling = load<Score>(tile.ceiling.lane + lane);
+        const int8_t* ceiling = tile.ceiling.lane + lane;
         for (int s = 0; s < sequences; ++s) {
             const int64_t length = bounds[s + 1] - bounds[s];
-            Score peak = smaller(load<Score>(best[s].lane + lane), ceiling);
-            peak = run_diagonals<0>(slice, ceiling, residues + bounds[s], length, carried, peak);
+            Score peak = smaller(load<Score>(best[s].lane + lane), load<Score>(ceiling));
+            peak = run_diagonals(slice, ceiling, residues + bounds[s], length, carried, peak);
             store(best[s].lane + lane, peak);
             carried += length;
         }

@@ -21,7 +21,6 @@ namespace superfam::ISA {
 using Real = __m512;
 using Score = __m512i;
 using Symbol = __m512i;
-constexpr int kDiagonals = 16;  // that fit in registers
 ALWAYS_INLINE Score splat(int8_t x) { return _mm512_set1_epi8(x); }
 ALWAYS_INLINE Score add(Score a, Score b) { return _mm512_adds_epi8(a, b); }
 ALWAYS_INLINE Score larger(Score a, Score b) { return _mm512_max_epi8(a, b); }
@@ -60,15 +59,21 @@ ALWAYS_INLINE Score repeated(const int8_t* four) {
 #elif defined(ISA_AVX2)
 
 using Real = __m256;
-using Score = __m256i;
+// Not __m256i: GCC copies a register for each conversion of that to bytes within a loop.
+using Score = char __attribute__((vector_size(32), may_alias));
 using Symbol = __m256i;
-constexpr int kDiagonals = 8;
-ALWAYS_INLINE Score splat(int8_t x) { return _mm256_set1_epi8(x); }
-ALWAYS_INLINE Score add(Score a, Score b) { return _mm256_adds_epi8(a, b); }
-ALWAYS_INLINE Score larger(Score a, Score b) { return _mm256_max_epi8(a, b); }
-ALWAYS_INLINE Score smaller(Score a, Score b) { return _mm256_min_epi8(a, b); }
+ALWAYS_INLINE Score splat(int8_t x) { return Score(_mm256_set1_epi8(x)); }
+ALWAYS_INLINE Score add(Score a, Score b) {
+    return Score(_mm256_adds_epi8(__m256i(a), __m256i(b)));
+}
+ALWAYS_INLINE Score larger(Score a, Score b) {
+    return Score(_mm256_max_epi8(__m256i(a), __m256i(b)));
+}
+ALWAYS_INLINE Score smaller(Score a, Score b) {
+    return Score(_mm256_min_epi8(__m256i(a), __m256i(b)));
+}
 ALWAYS_INLINE uint64_t above(Score a, Score b) {
-    return uint32_t(_mm256_movemask_epi8(_mm256_cmpgt_epi8(a, b)));
+    return uint32_t(_mm256_movemask_epi8(_mm256_cmpgt_epi8(__m256i(a), __m256i(b))));
 }
 ALWAYS_INLINE uint64_t above(Real a, float b) {
     return _mm256_movemask_ps(_mm256_cmp_ps(a, _mm256_set1_ps(b), _CMP_GT_OQ));
@@ -88,19 +93,20 @@ struct ByteSymbol {
 };
 ALWAYS_INLINE ByteSymbol byte_symbols(const uint8_t* codes) {
     __m256i index = _mm256_loadu_si256(reinterpret_cast<const __m256i*>(codes));
-    return {_mm256_add_epi8(index, splat(112)), _mm256_sub_epi8(index, splat(16))};
+    return {_mm256_add_epi8(index, _mm256_set1_epi8(112)),
+            _mm256_sub_epi8(index, _mm256_set1_epi8(16))};
 }
 ALWAYS_INLINE Score byte_lookup(const int8_t* table, ByteSymbol symbol) {
     auto half = [&](int at, __m256i index) {
         __m128i bytes = _mm_load_si128(reinterpret_cast<const __m128i*>(table + at));
         return _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(bytes), index);
     };
-    return _mm256_or_si256(half(0, symbol.low), half(16, symbol.high));
+    return Score(_mm256_or_si256(half(0, symbol.low), half(16, symbol.high)));
 }
 ALWAYS_INLINE Score repeated(const int8_t* four) {
     int32_t word;
     __builtin_memcpy(&word, four, sizeof word);
-    return _mm256_set1_epi32(word);
+    return Score(_mm256_set1_epi32(word));
 }
 
 #elif defined(ISA_NEON)
@@ -108,7 +114,6 @@ ALWAYS_INLINE Score repeated(const int8_t* four) {
 using Real = float32x4_t;
 using Score = int8x16_t;
 using Symbol = uint8x16_t;
-constexpr int kDiagonals = 16;
 ALWAYS_INLINE Score splat(int8_t x) { return vdupq_n_s8(x); }
 ALWAYS_INLINE Score add(Score a, Score b) { return vqaddq_s8(a, b); }
 ALWAYS_INLINE Score larger(Score a, Score b) { return vmaxq_s8(a, b); }
@@ -143,7 +148,6 @@ ALWAYS_INLINE Score repeated(const int8_t* four) { return vld1q_dup_s8(four); }
 using Real = float;
 using Score = int8_t;
 using Symbol = int;
-constexpr int kDiagonals = 8;
 ALWAYS_INLINE Score splat(int8_t x) { return x; }
 ALWAYS_INLINE Score add(Score a, Score b) {
     int sum = a + b;
