@@ -1,5 +1,5 @@
 import sys
 
-from superfam._cli.main import main
+from superfam._cli.main import process
 
-sys.exit(main())
+sys.exit(process())

@@ -3,12 +3,12 @@
 import string
 from dataclasses import dataclass
 from functools import cache
-from importlib.resources import files
 
 import numpy as np
 
 from superfam._assign.candidates import Candidate
 from superfam._core.alphabet import ABSENT, GAP, UNKNOWN, encode
+from superfam._core.files import PACKAGED_DATA
 from superfam._core.library import Library
 from superfam._kernel.packing import Reals
 
@@ -51,7 +51,7 @@ def kinship(domain: Candidate, library: Library) -> Kinship:
 @cache
 def _scores() -> Reals:
     scores = np.zeros((ABSENT + 1, ABSENT + 1))
-    with (files("superfam") / "_data" / "blosum62.tsv").open() as stream:
+    with (PACKAGED_DATA / "blosum62.tsv").open() as stream:
         scores[:UNKNOWN, :UNKNOWN] = np.loadtxt(stream) + _SHARED_SCORE
     scores[GAP, :UNKNOWN] = scores[:UNKNOWN, GAP] = _GAP_SCORE
     return scores

@@ -7,10 +7,10 @@ every processor gives the same bits.
 
 from collections.abc import Mapping
 from functools import cache
-from importlib.resources import files
 
 import numpy as np
 
+from superfam._core.files import PACKAGED_DATA
 from superfam._core.alignment import Alignment
 from superfam._core.alphabet import UNKNOWN, Floats
 from superfam._kernel.native import native
@@ -66,7 +66,7 @@ def logits_of(features: Floats, weights: Weights) -> Floats:
 
 @cache
 def fitted_weights() -> Weights:
-    with (files("superfam") / "_data" / "context.npz").open("rb") as stream:
+    with (PACKAGED_DATA / "context.npz").open("rb") as stream:
         return {name: values.astype(np.float32) for name, values in np.load(stream).items()}
 
 

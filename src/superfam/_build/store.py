@@ -4,13 +4,13 @@ import hashlib
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass
-from importlib.resources import files
 from pathlib import Path
 
 import numpy as np
 from zlib_ng import zlib_ng
 
 from superfam import __version__
+from superfam._core.files import PACKAGED_DATA
 from superfam._build.database import Database
 from superfam._core.errors import SuperfamError
 from superfam._core.files import written_whole
@@ -31,7 +31,7 @@ class ModelStore:
         self.folder, self.database, self.settings = folder, database, settings
         self._recipe = hashlib.sha256(f"{__version__} {database.checksum} {settings!r}".encode())
         for name in ("context.npz", "decoys.xz", "mixture.tsv"):
-            self._recipe.update((files("superfam") / "_data" / name).read_bytes())
+            self._recipe.update((PACKAGED_DATA / name).read_bytes())
 
     def missing(self, seeds: Sequence[Seed], strictness: int = 0) -> list[Seed]:
         return [seed for seed in seeds if not self._path(seed, strictness).exists()]

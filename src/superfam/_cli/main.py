@@ -1,6 +1,7 @@
 """Dispatch to a subcommand, and turn every expected failure into one line and an exit code."""
 
 import argparse
+import gc
 import importlib
 import logging
 import os
@@ -27,6 +28,15 @@ _COMMANDS = {
     "serve": ("serve", "browse results and search sequences in a web browser"),
     "_stage": ("stage", None),  # the workflow's own steps; private
 }
+
+
+def process() -> int:
+    """`main` as a process of its own, whose collector need not pore over the imported modules."""
+    gc.set_threshold(100_000)
+    try:
+        return main()
+    finally:
+        gc.freeze()
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -60,10 +70,12 @@ def _dispatch(argv: list[str]) -> int:
     )
     parser.add_argument("--version", action="version", version=f"superfam {__version__}")
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
-    for name, (module_name, summary) in _COMMANDS.items():
+    chosen = _COMMANDS.keys() & argv[:1]
+    for name in chosen or _COMMANDS:
+        module_name, summary = _COMMANDS[name]
         listed: dict[str, Any] = {"help": summary} if summary else {}
         command = commands.add_parser(name, description=summary, allow_abbrev=False, **listed)
-        if argv[:1] == [name]:
+        if chosen:
             module = importlib.import_module(f"superfam._cli.{module_name}")
             module.add_arguments(command)
             command.set_defaults(run=module.run)

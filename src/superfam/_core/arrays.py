@@ -23,11 +23,6 @@ def write_arrays(arrays: Mapping[str, NDArray[Any]], path: Path) -> None:
             stream.write(np.ascontiguousarray(array).reshape(-1).view(np.uint8).data)
 
 
-def mapped(path: Path) -> mmap.mmap:
-    with path.open("rb") as stream:
-        return mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ)
-
-
 def arrays_in(data: mmap.mmap) -> dict[str, NDArray[Any]]:
     offset = data.find(b"\n", 0) + 1
     arrays = {}

@@ -2,10 +2,10 @@
 
 import lzma
 from functools import cache
-from importlib.resources import files
 
 import numpy as np
 
+from superfam._core.files import PACKAGED_DATA
 from superfam._kernel.packing import Sequences
 
 DECOY_LENGTH = 200
@@ -14,6 +14,6 @@ DECOY_LENGTH = 200
 @cache
 def decoys() -> Sequences:
     """Pieces of Swiss-Prot proteins, read backwards."""
-    packed = (files("superfam") / "_data" / "decoys.xz").read_bytes()
+    packed = (PACKAGED_DATA / "decoys.xz").read_bytes()
     residues = np.frombuffer(lzma.decompress(packed), dtype=np.uint8)
     return Sequences(residues, np.arange(0, len(residues) + 1, DECOY_LENGTH))

@@ -2,17 +2,18 @@
 
 import hashlib
 import os
-import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+
+PACKAGED_DATA = Path(__file__).parent.with_name("_data")
 
 
 @contextmanager
 def written_whole(path: Path) -> Iterator[Path]:
     """Yield a scratch path that takes the name `path` only when the block ends well."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    scratch = path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}.partial")
+    scratch = path.with_name(f".{path.name}.{os.urandom(4).hex()}.partial")
     try:
         yield scratch
         scratch.replace(path)

@@ -12,7 +12,7 @@ from superfam._core.alphabet import Codes
 from superfam._core.arrays import arrays_in
 from superfam._core.calibration import Tails
 from superfam._core.errors import SuperfamError
-from superfam._core.manifest import LIBRARY_FILES, altered, checked, crc32, read_manifest
+from superfam._core.manifest import LIBRARY_FILES, CheckedLibrary
 from superfam._core.model import emissions_of
 from superfam._core.sieve import Sieve
 from superfam._core.tables import open_table, read_table
@@ -22,10 +22,6 @@ from superfam._kernel.ungapped import FilterTable
 __all__ = ["LIBRARY_FILES", "MODELS_PER_ROW_GROUP", "Kin", "Library"]
 
 MODELS_PER_ROW_GROUP = 32  # of alignments.parquet
-
-# A search reads neither of these, so when they are large only `verify` does.
-_NOT_SEARCHED = ("models.hmm", "alignments.parquet")
-_LARGE = 1 << 25
 
 
 @dataclass(frozen=True)
@@ -37,16 +33,12 @@ class Kin:
 
 
 class Library:
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
-        self.manifest = read_manifest(folder)
+    def __init__(self, source: Path | CheckedLibrary) -> None:
+        self._files = source if isinstance(source, CheckedLibrary) else CheckedLibrary(source)
+        self.folder, self.manifest = self._files.folder, self._files.manifest
         self.checksum: str = self.manifest["checksum"]
-        self._arrays = arrays = arrays_in(checked(folder / "profiles.bin", self.manifest))
-        for name, fingerprint in self.manifest["files"].items():
-            skipped = name in _NOT_SEARCHED and fingerprint["bytes"] > _LARGE
-            if name != "profiles.bin" and not skipped:
-                self._check(name)
-        self.models: pa.Table = read_table(folder / "models.parquet")
+        self._arrays = arrays = arrays_in(self._files.profiles)
+        self.models: pa.Table = read_table(self.folder / "models.parquet")
         self.profiles = Profiles(arrays["parameters"], arrays["bounds"])
         table = FilterTable(arrays["tiles"], arrays["ending"])
         self.sieve = Sieve(self.profiles, table, arrays["calibration"][:, :2])
@@ -102,9 +94,4 @@ class Library:
         return [(name, text) for owner, name, text in zip(*columns, strict=True) if owner == model]
 
     def verify(self) -> None:
-        for name in _NOT_SEARCHED:
-            self._check(name)
-
-    def _check(self, name: str) -> None:
-        if crc32(self.folder / name) != self.manifest["files"][name]["crc32"]:
-            raise altered(self.folder / name)
+        self._files.check_the_rest()

@@ -10,10 +10,9 @@ from typing import Any
 from zlib_ng import zlib_ng
 
 from superfam import __version__
-from superfam._core.arrays import mapped
 from superfam._core.errors import SuperfamError
 from superfam._core.files import sha256, written_whole
-from superfam._core.tables import FORMAT_VERSION, check_format_version
+from superfam._core.format_version import FORMAT_VERSION, check_format_version
 
 MANIFEST = "manifest.json"
 LIBRARY_FILES = (
@@ -21,6 +20,32 @@ LIBRARY_FILES = (
     *("alignments.parquet", MANIFEST),
 )
 _CHUNK = 1 << 22
+
+# A search reads neither of these, so when they are large only `check_the_rest` does.
+_NOT_SEARCHED = ("models.hmm", "alignments.parquet")
+_LARGE = 1 << 25
+
+
+class CheckedLibrary:
+    """A folder whose files match their CRCs, which are quick enough for every start."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder, self.manifest = folder, read_manifest(folder)
+        with (folder / "profiles.bin").open("rb") as stream:
+            self.profiles = mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ)
+        for name, fingerprint in self.manifest["files"].items():
+            if name not in _NOT_SEARCHED or fingerprint["bytes"] <= _LARGE:
+                self._check(name)
+
+    def check_the_rest(self) -> None:
+        for name in _NOT_SEARCHED:
+            self._check(name)
+
+    def _check(self, name: str) -> None:
+        path = self.folder / name
+        crc = zlib_ng.crc32(self.profiles) if name == "profiles.bin" else _crc32(path)
+        if crc != self.manifest["files"][name]["crc32"]:
+            raise _altered(path)
 
 
 def write_manifest(folder: Path, record: Mapping[str, Any]) -> None:
@@ -55,23 +80,15 @@ def read_manifest(folder: Path) -> dict[str, Any]:
         if not (folder / name).is_file():
             raise SuperfamError(f"{folder / name}: missing; restore or rebuild the library")
         if (folder / name).stat().st_size != fingerprint["bytes"]:
-            raise altered(folder / name)
+            raise _altered(folder / name)
     return manifest
 
 
-def checked(path: Path, manifest: Mapping[str, Any]) -> mmap.mmap:
-    """By CRC, which is quick enough for every start."""
-    data = mapped(path)
-    if zlib_ng.crc32(data) != manifest["files"][path.name]["crc32"]:
-        raise altered(path)
-    return data
-
-
-def altered(path: Path) -> SuperfamError:
+def _altered(path: Path) -> SuperfamError:
     return SuperfamError(f"{path}: truncated or altered; restore or rebuild the library")
 
 
-def crc32(path: Path) -> int:
+def _crc32(path: Path) -> int:
     crc = 0
     with path.open("rb") as stream:
         while chunk := stream.read(_CHUNK):
@@ -80,7 +97,7 @@ def crc32(path: Path) -> int:
 
 
 def _fingerprint(path: Path) -> dict[str, Any]:
-    return {"bytes": path.stat().st_size, "crc32": crc32(path), "sha256": sha256(path)}
+    return {"bytes": path.stat().st_size, "crc32": _crc32(path), "sha256": sha256(path)}
 
 
 def _checksum(manifest: Mapping[str, Any]) -> str:

@@ -1,17 +1,17 @@
 """A Dirichlet mixture over the amino acids of a column, fitted by scripts/fit_priors.py."""
 
 from functools import cache
-from importlib.resources import files
 
 import numpy as np
 from scipy.special import gammaln
 
+from superfam._core.files import PACKAGED_DATA
 from superfam._kernel.packing import Reals
 
 
 @cache
 def _components() -> tuple[Reals, Reals]:
-    with (files("superfam") / "_data" / "mixture.tsv").open() as stream:
+    with (PACKAGED_DATA / "mixture.tsv").open() as stream:
         table = np.loadtxt(stream)
     return np.log(table[:, 0]), table[:, 1:]
 

@@ -9,8 +9,8 @@ import pyarrow.parquet as pq
 
 from superfam._core.errors import SuperfamError
 from superfam._core.files import written_whole
+from superfam._core.format_version import FORMAT_VERSION, check_format_version
 
-FORMAT_VERSION = 1
 _VERSION_KEY = b"superfam.format_version"
 _LIBRARY_KEY = b"superfam.library_checksum"
 
@@ -190,11 +190,3 @@ def read_table(path: Path, columns: Sequence[str] | None = None) -> pa.Table:
 def library_checksum_of(path: Path) -> str:
     with open_table(path) as parquet:
         return str(parquet.schema_arrow.metadata[_LIBRARY_KEY].decode())
-
-
-def check_format_version(path: Path, version: int) -> None:
-    if version > FORMAT_VERSION:
-        raise SuperfamError(
-            f"{path}: written by a newer superfam (format {version}; this release reads up to "
-            f"{FORMAT_VERSION}); upgrade superfam"
-        )

@@ -65,6 +65,10 @@ class Sequences:
     def part(self, first: int, end: int) -> "Sequences":
         return Sequences(self.residues, self.bounds[first : end + 1])
 
+    def where(self, kept: NDArray[np.bool_]) -> "Sequences":
+        """The same sequences, with only the residues flagged."""
+        return Sequences(self.residues[kept], bounds_of(kept)[self.bounds])
+
     def blocks(self, residues: int) -> list[tuple[int, int]]:
         """Runs of sequences, as (first, end), of about so many residues each."""
         marks = np.arange(self.bounds[0] + residues, self.bounds[-1], residues)

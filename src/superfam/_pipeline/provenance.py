@@ -8,8 +8,7 @@ from typing import Any
 
 from superfam import __version__
 from superfam._core.files import written_whole
-
-FORMAT_VERSION = 1
+from superfam._core.format_version import FORMAT_VERSION
 
 
 def write_provenance(

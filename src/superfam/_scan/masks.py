@@ -1,17 +1,18 @@
 """What is left of proteins once their certain domains are taken out."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from superfam._kernel.gapped import Occurrences
-from superfam._kernel.packing import Sequences, bounds_of
+from superfam._kernel.packing import Sequences
 
 _CONFLICT = 0.2
 _MARGIN = 6  # residues left at each end of a domain, which its neighbour may claim too
 _SHORTEST_KEPT_INSERTION = 15
 
 
-def unmasked(sequences: Sequences, best_first: Occurrences) -> Sequences:
-    """Hits that lose to a better one mask nothing, for they will not be domains."""
+def unmasked(sequences: Sequences, best_first: Occurrences) -> NDArray[np.bool_]:
+    """A flag for each residue. A hit that loses to a better one is no domain, and masks none."""
     owners, _, places = best_first.cells()
     owners, places = owners[places >= 0], places[places >= 0]
     cuts = np.searchsorted(owners, np.arange(len(best_first) + 1)).tolist()
@@ -28,4 +29,4 @@ def unmasked(sequences: Sequences, best_first: Occurrences) -> Sequences:
     kept = np.ones(len(taken), dtype=bool)
     for start, end in zip(starts.tolist(), ends.tolist(), strict=True):
         kept[start : max(start, end)] = False
-    return Sequences(sequences.residues[kept], bounds_of(kept)[sequences.bounds])
+    return kept

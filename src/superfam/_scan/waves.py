@@ -10,6 +10,7 @@ from itertools import pairwise
 from typing import TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from superfam._core.alphabet import Codes
 from superfam._core.best_hits import CONFIDENCE, rates_for
@@ -31,7 +32,8 @@ _FILTER_RESIDUES = 30_000
 _TASKS_PER_CALL = 2000
 _PROMISING_SURPRISE = 14.0  # of the ungapped score
 _FIRST_SCORED = 10  # of a superfamily's models on one protein
-_ALIGNED_PER_WAVE = (2, 2, 3)
+_FIRST_ALIGNED, _ALIGNED_LATER = 2, (2, 3)  # of those, in each wave but the last
+_PAIRS_WORTH_SCREENING = 6  # of one model
 _SURE_EVALUE = 1e-8
 _LEAST_RESIDUES = 12
 # Even in the smallest library, most unrelated pairs are not worth scoring or aligning.
@@ -85,13 +87,20 @@ class Search:
         pairs, surprise = self._filtered()
         promising = np.flatnonzero(surprise >= _PROMISING_SURPRISE)
         first = self._best_of_groups(pairs[promising], surprise[promising], _FIRST_SCORED)
-        scored, _ = self._scored(first, whole, _ALIGNED_PER_WAVE[0])
-        parts = [self._aligned(scored)]
-        waiting = np.setdiff1d(pairs, scored, assume_unique=True)
-        for most in (*_ALIGNED_PER_WAVE[1:], len(pairs)):
-            rest = self._unmasked(Found.joined(parts))
-            waiting = waiting[rest.lengths[waiting % self._count] >= _LEAST_RESIDUES]
-            chosen, waiting = self._scored(self._screened(waiting, rest), rest, most)
+        margins = self._all_margins(first, whole)
+        chosen = self._best_of_groups(first[margins >= 0], margins[margins >= 0], _FIRST_ALIGNED)
+        parts = [self._aligned(chosen)]
+        margins, kept = np.zeros(len(pairs)), None
+        for most in (*_ALIGNED_LATER, len(pairs)):
+            waiting = ~np.isin(pairs, chosen, assume_unique=True)
+            pairs, margins = pairs[waiting], margins[waiting]
+            before, kept = kept, self._unmasked(Found.joined(parts))
+            stale = np.ones(len(pairs), dtype=bool)
+            if before is not None:
+                stale = whole.where(before != kept).lengths[pairs % self._count] > 0
+            margins[stale] = self._sifted_margins(pairs[stale], whole.where(kept))
+            pairs, margins = pairs[margins >= 0], margins[margins >= 0]
+            chosen = self._best_of_groups(pairs, margins, most)
             parts.append(self._aligned(chosen))
         return Found.joined(parts)
 
@@ -110,21 +119,31 @@ class Search:
         order = np.argsort(pairs)
         return pairs[order], surprise[order]
 
-    def _screened(self, pairs: Integers, sequences: Sequences) -> Integers:
-        def run(part: Integers) -> Integers:
+    def _sifted_margins(self, pairs: Integers, sequences: Sequences) -> Reals:
+        """Negative too for those that fail the gapped screen, or have too few residues left."""
+        sieve, lengths = self._library.sieve, sequences.lengths
+
+        def run(part: Integers) -> Reals:
             models, windows = np.divmod(part, self._count)
-            return part[self._library.sieve.gapped(models, sequences, windows, self._rates.gapped)]
+            margins = np.where(lengths[windows] >= _LEAST_RESIDUES, 0.0, -1.0)
+
+            def screen(alive: NDArray[np.bool_]) -> None:
+                passed = sieve.gapped(models[alive], sequences, windows[alive], self._rates.gapped)
+                margins[np.flatnonzero(alive)[~passed]] = -1
+
+            def score(alive: NDArray[np.bool_]) -> None:
+                margins[alive] = self._margins(part[alive], sequences)
+
+            # The screen is the cheaper test only where a model's pairs fill its lanes.
+            crowded = len(part) > _PAIRS_WORTH_SCREENING * (np.count_nonzero(np.diff(models)) + 1)
+            for test in (screen, score) if crowded else (score, screen):
+                test(margins >= 0)
+            return margins
 
         return np.concatenate(self._in_parts(run, pairs))
 
-    def _scored(
-        self, pairs: Integers, sequences: Sequences, most: int
-    ) -> tuple[Integers, Integers]:
-        """Of those that may hold a hit: the best of each superfamily and window, and the rest."""
-        margins = np.concatenate(self._in_parts(lambda part: self._margins(part, sequences), pairs))
-        passed = margins >= 0
-        best = self._best_of_groups(pairs[passed], margins[passed], most)
-        return best, np.setdiff1d(pairs[passed], best, assume_unique=True)
+    def _all_margins(self, pairs: Integers, sequences: Sequences) -> Reals:
+        return np.concatenate(self._in_parts(lambda part: self._margins(part, sequences), pairs))
 
     def _best_of_groups(self, pairs: Integers, scores: Reals, most: int) -> Integers:
         models, windows = np.divmod(pairs, self._count)
@@ -159,7 +178,7 @@ class Search:
         kept &= self._windows.is_central(windows, found.rows["start"], found.rows["end"])
         return Found(found.where(kept), models[kept], windows[kept], bits[kept])
 
-    def _unmasked(self, found: Found) -> Sequences:
+    def _unmasked(self, found: Found) -> NDArray[np.bool_]:
         surprise = self._library.tails.surprise(found.models, found.bits)
         sure = np.flatnonzero(surprise >= np.log2(self._library.trials / _SURE_EVALUE))
         best_first = sure[np.argsort(-surprise[sure], kind="stable")]
@@ -169,6 +188,6 @@ class Search:
         """Cut between models, since the kernel fills its lanes from one model's pairs."""
         step = max(min(_TASKS_PER_CALL, len(pairs) // (4 * self._threads)), 1)
         cuts = np.searchsorted(pairs, pairs[::step] // self._count * self._count)
-        bounds = [0, *np.unique(cuts)[1:].tolist(), len(pairs)]
+        bounds = [*sorted({0, *cuts.tolist()}), len(pairs)]
         parts = (pairs[first:end] for first, end in pairwise(bounds))
         return list(ordered_map(work, parts, self._threads))
