@@ -8,7 +8,7 @@ import argparse
 import random
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from statistics import mean
@@ -124,7 +124,7 @@ def joined_test(bench: Bench) -> Iterator[str]:
 
 def shuffled(protein: Protein, window: int, dice: random.Random) -> Protein:
     parts = (protein.residues[at : at + window] for at in range(0, len(protein.residues), window))
-    return replace(protein, residues="".join("".join(dice.sample(p, len(p))) for p in parts))
+    return protein._replace(residues="".join("".join(dice.sample(p, len(p))) for p in parts))
 
 
 def decoy_test(bench: Bench) -> Iterator[str]:

@@ -56,7 +56,7 @@ def assign_domains(
 
 
 def candidates_by_record(hits: pa.Table, library: Library) -> dict[int, list[Candidate]]:
-    superfamilies, lengths = library.superfamilies.tolist(), library.column("length")
+    superfamilies, lengths = library.superfamilies.tolist(), library.profiles.lengths.tolist()
     by_record = defaultdict(list)
     rows: Any = zip(*(hits[name].to_pylist() for name in HITS.names), strict=True)
     for record, model, *values in rows:
@@ -78,16 +78,16 @@ def resolve(candidates: Sequence[Candidate], settings: AssignSettings) -> list[C
 
 def _domain_row(domain: Candidate, library: Library) -> Row:
     kin = kinship(domain, library)
-    row = {name: library.column(name)[domain.model] for name in _OF_MODEL}
+    row = {name: library.cell(name, domain.model) for name in _OF_MODEL}
     row |= {name: getattr(domain, name) for name in _OF_HIT}
     if kin.family_of is not None:
-        row |= {name: library.column(name)[kin.family_of] for name in _OF_FAMILY}
+        row |= {name: library.cell(name, kin.family_of) for name in _OF_FAMILY}
     return row | {
         "segments": ",".join(f"{start}-{end}" for start, end in domain.segments()),
         "identity_to_seed": kin.identity_to_seed,
         "family_evalue": kin.family_evalue,
-        "closest_seed": library.column("seed_id")[kin.closest],
-        "closest_seed_sunid": library.column("sunid")[kin.closest],
+        "closest_seed": library.cell("seed_id", kin.closest),
+        "closest_seed_sunid": library.cell("sunid", kin.closest),
     }
 
 
@@ -103,7 +103,7 @@ def _runner_up(
     if not rivals:
         return {}
     evalue, model = min(rivals)
-    return {"runner_up": library.column("superfamily")[model], "runner_up_evalue": evalue}
+    return {"runner_up": library.cell("superfamily", model), "runner_up_evalue": evalue}
 
 
 def _protein_row(protein: Protein, domains: Sequence[Candidate], rows: Sequence[Row]) -> Row:

@@ -1,8 +1,8 @@
 """A domain's family and closest seed, from the columns that it shares with each seed."""
 
 import string
-from dataclasses import dataclass
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,8 +19,7 @@ _SCORE_PER_BIT = 14.0  # columns are far from independent
 _NEW_FAMILY_SCORE = 0.5  # a column: about what a seed of another family reaches
 
 
-@dataclass(frozen=True)
-class Kinship:
+class Kinship(NamedTuple):
     """Seeds are given by their models' rows."""
 
     identity_to_seed: float

@@ -1,8 +1,7 @@
 """How high each model scores on decoys, and so what a score is worth."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,8 +27,7 @@ _CROWDING_BITS = 1.5
 _TRUST = 0.4  # in a model's own decoys, which are few, over the usual offset
 
 
-@dataclass(frozen=True)
-class Tails:
+class Tails(NamedTuple):
     """An unrelated sequence scores above b with probability 2 ** -(slope * (b - offset))."""
 
     offsets: Reals

@@ -1,9 +1,8 @@
 """A library's folder, opened for reading."""
 
-from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -24,8 +23,7 @@ __all__ = ["LIBRARY_FILES", "MODELS_PER_ROW_GROUP", "Kin", "Library"]
 MODELS_PER_ROW_GROUP = 32  # of alignments.parquet
 
 
-@dataclass(frozen=True)
-class Kin:
+class Kin(NamedTuple):
     """Seeds of a model's superfamily in that model's columns. The first is its own."""
 
     models: Integers  # whose seeds they are
@@ -48,6 +46,7 @@ class Library:
         # A superfamily's models are so alike that together they make about one trial.
         self.trials = len(set(self.superfamilies[table.ending[table.ending >= 0]].tolist()))
         self._columns: dict[str, list[Any]] = {}
+        self._cells: dict[tuple[str, int], Any] = {}
 
     @cached_property
     def related(self) -> pa.Table:
@@ -58,6 +57,12 @@ class Library:
         if name not in self._columns:
             self._columns[name] = self.models[name].to_pylist()
         return self._columns[name]
+
+    def cell(self, name: str, row: int) -> Any:
+        """Of `models`. For a few rows, quicker than a whole `column`."""
+        if (name, row) not in self._cells:
+            self._cells[name, row] = self.models[name][row].as_py()
+        return self._cells[name, row]
 
     def row_of(self, model_id: str) -> int:
         """A seed's id names its model too."""

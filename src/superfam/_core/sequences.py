@@ -1,10 +1,10 @@
 """Proteins to annotate, and seeds to grow models from."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 
-@dataclass(frozen=True, slots=True)
-class Locus:
+class Locus(NamedTuple):
     """Where a protein is encoded."""
 
     contig: str
@@ -25,8 +25,7 @@ class Locus:
         return high if self.strand == "+" else low
 
 
-@dataclass(frozen=True, slots=True)
-class Protein:
+class Protein(NamedTuple):
     record: int  # 1-based place in its input, which tells repeated ids apart
     id: str
     description: str

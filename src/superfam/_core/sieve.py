@@ -3,8 +3,7 @@
 Each is set to let through a stated share of unrelated sequences, whatever the model.
 """
 
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,16 +19,14 @@ _TAIL = 0.1
 _HIGHEST_LIMIT = 200  # scores saturate at 255, and must pass even with the greatest handicap
 
 
-@dataclass(frozen=True)
-class Rates:
+class Rates(NamedTuple):
     """The shares of unrelated pairs to pass."""
 
     ungapped: float
     gapped: float
 
 
-@dataclass(frozen=True)
-class Sieve:
+class Sieve(NamedTuple):
     profiles: Profiles
     table: FilterTable
     locations: Reals  # [model, 2]: the ungapped and gapped score that a tenth of decoys pass

@@ -1,7 +1,7 @@
 """Long proteins cut into overlapping windows, which bounds the memory of an alignment."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,8 +18,7 @@ def window_starts(length: int) -> range:
     return range(0, max(length - OVERLAP, 1), WINDOW - OVERLAP)
 
 
-@dataclass(frozen=True)
-class Windows:
+class Windows(NamedTuple):
     sequences: Sequences
     letters: NDArray[np.uint8]  # the same residues as they were given, in ASCII
     owners: Integers  # each window's protein,

@@ -1,8 +1,7 @@
 """The all-against-all filter: the best ungapped score, in quarters of a bit."""
 
 import heapq
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,8 +22,7 @@ Passes = NDArray[Any]
 _SHORTEST = 16  # sequences up to this length have no handicap
 
 
-@dataclass(frozen=True)
-class FilterTable:
+class FilterTable(NamedTuple):
     """Models laid end to end along 64 lanes, cut into tiles of 16 columns."""
 
     tiles: NDArray[np.int8]  # [tile, TILE_ROWS, lane], aligned to 64 bytes

@@ -7,10 +7,9 @@ import re
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
 from superfam._core.errors import SuperfamError
 from superfam._read.foreign import foreign_format
@@ -39,8 +38,7 @@ _DOS_END_OF_FILE = b"\x1a"
 _END_OF_RECORD = re.compile(rb"\n//[ \t]*(?=\n|\Z)")
 
 
-@dataclass(frozen=True)
-class InMemory:
+class InMemory(NamedTuple):
     """A file's content that never was a file, such as pasted text."""
 
     name: str

@@ -5,9 +5,8 @@ masked, and any other model must show its worth on the rest of the protein.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from itertools import pairwise
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -41,8 +40,7 @@ _LOOSEST_CHANCE = 1e-3
 _LEAST_SURPRISE = 6.0
 
 
-@dataclass(frozen=True)
-class Found:
+class Found(NamedTuple):
     occurrences: Occurrences
     models: Integers
     windows: Integers
