@@ -9,7 +9,8 @@ from superfam._core.alphabet import AMINO_ACIDS
 from superfam._core.errors import SuperfamError
 from superfam._core.sequences import Seed
 from superfam._core.settings import FilterSettings
-from superfam._seeds.filtering import filter_seeds, kept_seeds
+from superfam._seeds.filtering import filter_seeds
+from superfam._seeds.table import kept_seeds
 
 
 def seed(name, residues, superfamily="a.1.1", **fields):

@@ -22,7 +22,7 @@ from superfam._core.settings import AssignSettings, BuildSettings, CurationSetti
 from superfam._core.tables import write_table
 from superfam._curate.assembly import assemble_library
 from superfam._read.sequences import read_proteins
-from superfam._seeds.filtering import kept_seeds
+from superfam._seeds.table import kept_seeds
 
 logger = logging.getLogger("superfam")
 

@@ -10,7 +10,8 @@ from superfam._build.writing import Entry, write_library
 from superfam._core.calibration import calibrate
 from superfam._core.hmmer import HMM, parameters_of
 from superfam._core.sequences import Seed
-from superfam._core.tables import RELATED, SEEDS
+from superfam._core.tables import RELATED
+from superfam._seeds.table import table_of
 
 
 def write_imported_library(
@@ -35,13 +36,8 @@ def write_imported_library(
         entries,
         hmm_of=lambda entry: hmms[entry.model_id],
         rows_of=lambda entry: [(entry.seed.id, entry.seed.residues)],
-        seeds_table=pa.Table.from_pylist([_seed_row(seed) for seed in seeds.values()], SEEDS),
+        seeds_table=table_of(seeds.values(), {}),
         related=RELATED.empty_table(),
         record={"imported": True, **provenance},
         threads=threads,
     )
-
-
-def _seed_row(seed: Seed) -> dict[str, Any]:
-    row = {name: getattr(seed, name, None) for name in SEEDS.names}
-    return row | {"seed_id": seed.id, "length": len(seed.residues), "members": [], "kept": True}

@@ -11,12 +11,13 @@ from superfam._build.imported import write_imported_library
 from superfam._core.alphabet import decode
 from superfam._core.errors import SuperfamError
 from superfam._core.files import sha256
+from superfam._core.hmmer import HMM
 from superfam._core.library import LIBRARY_FILES
 from superfam._core.sequences import Seed
 from superfam._import.tables import read_classes
 from superfam._pipeline.output_folder import claimed, refuse_foreign
 from superfam._read.fasta import place
-from superfam._read.models import HMM, check_model, read_models
+from superfam._read.models import check_model, read_models
 from superfam._read.text import name_of
 from superfam._seeds.reading import MAX_SEED_RESIDUES
 from superfam._seeds.scop import Scop

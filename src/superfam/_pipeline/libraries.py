@@ -12,7 +12,7 @@ from superfam._core.files import sha256
 from superfam._core.settings import CurationSettings, FilterSettings
 from superfam._core.tables import SEEDS
 from superfam._curate.assembly import assemble_library
-from superfam._seeds.filtering import kept_seeds
+from superfam._seeds.table import kept_seeds
 
 
 def write_library(

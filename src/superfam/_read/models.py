@@ -4,15 +4,13 @@ import io
 import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from pyhmmer.plan7 import HMMFile
 
 from superfam._core.errors import SuperfamError
+from superfam._core.hmmer import HMM
 from superfam._read.text import decode, name_of, read_blocks, terminated_records
-
-HMM = Any  # pyhmmer's, whose type stubs lack its probabilities
 
 MAX_MODEL_BYTES = 50_000_000
 _BINARY_MAGIC = re.compile(rb"[\xb6-\xba]\xed\xed\xe8|[\xe6\xf6]\xf0\xf3\xe8")

@@ -2,22 +2,19 @@
 
 import logging
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import fields
 
 import numpy as np
 import pyarrow as pa
 
-from superfam._core.errors import SuperfamError
 from superfam._core.progress import Progress
 from superfam._core.sequences import Seed
 from superfam._core.settings import FilterSettings
-from superfam._core.tables import SEEDS
 from superfam._seeds.similarity import TOLERANCE, WordIndex, closest
+from superfam._seeds.table import table_of
 
 logger = logging.getLogger("superfam")
 
 _ARTIFACT_FOLD = "l.1"  # SCOPe's place for expression tags
-_PLAIN_FIELDS = [field.name for field in fields(Seed) if field.name not in ("id", "members")]
 
 
 def filter_seeds(
@@ -41,36 +38,7 @@ def filter_seeds(
         reasons.update(_contained(rivals))
         rivals = [seed for seed in rivals if seed.id not in reasons]
     reasons.update(_too_alike(rivals, settings.max_identity, threads))
-    return pa.Table.from_pylist([_row(seed, reasons.get(seed.id)) for seed in seeds], SEEDS)
-
-
-def kept_seeds(table: pa.Table) -> list[Seed]:
-    seeds = [
-        Seed(
-            id=row["seed_id"],
-            members=tuple((member["name"], member["row"]) for member in row["members"] or ()),
-            **{name: row[name] for name in _PLAIN_FIELDS},
-        )
-        for row in table.to_pylist()
-        if row["kept"]
-    ]
-    if table.num_rows and not seeds:
-        first = table.slice(0, 1).to_pylist()[0]
-        raise SuperfamError(
-            f"every seed was dropped (the first, {first['seed_id']}: {first['reason']})"
-        )
-    return seeds
-
-
-def _row(seed: Seed, reason: str | None) -> dict[str, object]:
-    return {
-        "seed_id": seed.id,
-        **{name: getattr(seed, name) for name in _PLAIN_FIELDS},
-        "length": len(seed.residues),
-        "members": [{"name": name, "row": row} for name, row in seed.members],
-        "kept": reason is None,
-        "reason": reason,
-    }
+    return table_of(seeds, reasons)
 
 
 def _labels(seed: Seed) -> list[str]:

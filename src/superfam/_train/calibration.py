@@ -3,8 +3,7 @@
 import numpy as np
 from pyhmmer import easel, plan7
 
-from superfam._core.hmmer import calibrated
-from superfam._read.models import HMM
+from superfam._core.hmmer import HMM, calibrated
 from superfam._train.alphabets import DNA, PROTEIN, normalised
 from superfam._train.family import Family
 from superfam._train.plan7 import hmmer_pvalues, restated

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from superfam._core.hmmer import HMM
 from superfam._core.parallel import ordered_map
 from superfam._core.sequences import Protein
 from superfam._kernel._training import Lattice
-from superfam._read.models import HMM
 from superfam._train.alphabets import Reals
 from superfam._train.baseline import Baseline
 from superfam._train.family import Family

@@ -5,10 +5,11 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from superfam._core.errors import SuperfamError
+from superfam._core.hmmer import HMM
 from superfam._core.sequences import Protein
 from superfam._read.detection import could_be_dna, is_surely_dna
 from superfam._read.fasta import place
-from superfam._read.models import HMM, check_model, read_models
+from superfam._read.models import check_model, read_models
 from superfam._read.sequences import ReadSettings, read_proteins, read_records
 from superfam._read.text import name_of
 from superfam._train.alphabets import ALPHABETS, DNA, PROTEIN, Alphabet

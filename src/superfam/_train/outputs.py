@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from superfam._core.hmmer import HMM
 from superfam._core.sequences import Protein
 from superfam._export.fields import in_one_line
 from superfam._export.spreadsheets import spreadsheet_line
-from superfam._read.models import HMM
 from superfam._train.alignment import Alignment
 from superfam._train.calibration import with_statistics
 from superfam._train.classifier import Classification

@@ -3,7 +3,7 @@
 import numpy as np
 from pyhmmer import easel, plan7
 
-from superfam._read.models import HMM
+from superfam._core.hmmer import HMM
 from superfam._train.alphabets import DNA, PROTEIN, Alphabet, Reals, normalised
 from superfam._train.family import Family
 from superfam._train.model import DELETE, INSERT, MATCH, Model

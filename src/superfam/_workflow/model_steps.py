@@ -5,7 +5,7 @@ from superfam._build.building import build_models
 from superfam._core.settings import AssignSettings, BuildSettings, CurationSettings, FilterSettings
 from superfam._core.tables import read_table
 from superfam._pipeline.libraries import write_library
-from superfam._seeds.filtering import kept_seeds
+from superfam._seeds.table import kept_seeds
 from superfam._workflow.plan import Plan
 from superfam._workflow.records import read_record
 from superfam._workflow.seed_steps import build_file, model_store, seed_files

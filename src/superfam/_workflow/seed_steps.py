@@ -9,7 +9,7 @@ from superfam._core.tables import read_table, write_table
 from superfam._fetch.fetching import fetched
 from superfam._fetch.settings import DownloadSettings
 from superfam._pipeline.seed_table import seed_table
-from superfam._seeds.filtering import kept_seeds
+from superfam._seeds.table import kept_seeds
 from superfam._workflow.plan import Plan
 from superfam._workflow.records import write_record
 from superfam._workflow.schema import SEED_FILES, JobSettings
