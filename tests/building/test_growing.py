@@ -4,6 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from superfam._build import search
 from superfam._build.context_network import REACHES, features_of, fitted_weights, logits_of
 from superfam._build.database import Database, pack_database
 from superfam._build.growing import grow
@@ -62,6 +63,16 @@ def test_a_model_depends_on_neither_its_batch_nor_the_threads(seeds, database):
     (alone,), together = grown(batch[3:4], database), grown(batch, database, threads=2)
     assert alone.rows == together[3].rows
     assert np.array_equal(alone.parameters, together[3].parameters)
+
+
+def test_a_model_does_not_depend_on_how_the_database_is_cut(seeds, database, monkeypatch):
+    batch = [seeds["P0AE67_2"], seeds["P01112_1"]]
+    whole = grown(batch, database, max_depth=3)
+    monkeypatch.setattr(search, "_BLOCK_RESIDUES", database.residue_count // 3)
+    monkeypatch.setattr(search, "_FILTER_RESIDUES", database.residue_count // 11)
+    in_blocks = grown(batch, database, threads=2, max_depth=3)
+    assert [model.rows for model in in_blocks] == [model.rows for model in whole]
+    assert [model.crowding for model in in_blocks] == [model.crowding for model in whole]
 
 
 def test_a_seed_without_homologues_still_gives_a_model(database):

@@ -23,7 +23,8 @@ def test_one_protein_from_standard_input_loads_no_slow_library(annotate, new_lab
     assert "stdin: 1 domain of 1 superfamily in 1 of 1 protein" in process.stderr
     modules = {line.rpartition("|")[2].strip() for line in process.stderr.splitlines()}
     assert "numpy" in modules
-    assert not modules & {"snakemake", "pandas", "scipy", "pyhmmer", "Bio", "matplotlib"}
+    slow = {"snakemake", "pandas", "scipy", "pyhmmer", "Bio", "matplotlib", "numpy.ma"}
+    assert not modules & slow
 
 
 def test_threads_do_not_change_the_bytes(annotate, new_lab):

@@ -40,6 +40,13 @@ def test_a_library_from_a_newer_release_asks_for_an_upgrade(copy):
         Library(copy)
 
 
+def test_a_cell_is_the_same_however_many_were_read_before(example_library):
+    library = Library(example_library)
+    rows = library.models.to_pylist()
+    assert len(rows) * len(rows[0]) > 500
+    assert [{name: library.cell(name, at) for name in row} for at, row in enumerate(rows)] == rows
+
+
 def test_the_text_models_are_the_searched_ones(example_library):
     library = Library(example_library)
     with pyhmmer.plan7.HMMFile(example_library / "models.hmm") as models:

@@ -62,9 +62,20 @@ def test_more_models_than_lanes_and_more_residues_than_a_chunk(everywhere):
     rng = np.random.default_rng(4)
     models = [random_model(rng, length, 0.3) for length in rng.integers(1, 40, LANES + 9)]
     sequences = [noise(rng, 40), *mixed_sequences(rng, models, 4)]
-    expected = np.tile(plain_scores(models, sequences), 30)
-    assert 30 * sum(map(len, sequences)) > 3072
-    assert everywhere(scores_of, models, sequences * 30).tolist() == expected.tolist()
+    expected = np.tile(plain_scores(models, sequences), 60)
+    assert 60 * sum(map(len, sequences)) > 6144
+    assert everywhere(scores_of, models, sequences * 60).tolist() == expected.tolist()
+
+
+@pytest.mark.parametrize("long_models", [1, 15, 16, 17, 32, 33])
+def test_lanes_that_run_on_when_the_others_have_ended(everywhere, long_models):
+    rng = np.random.default_rng(long_models)
+    long, short = random_model(rng, 50, 0.3), random_model(rng, 9, 0.3)
+    models = [long] * long_models + [short] * (LANES - long_models)
+    sequences = [consensus(long)[:20], noise(rng, 0), consensus(long)[20:], consensus(short)]
+    of_long, of_short = plain_scores([long, short], sequences)
+    expected = [of_long] * long_models + [of_short] * (LANES - long_models)
+    assert everywhere(scores_of, models, sequences).tolist() == expected
 
 
 def test_scores_saturate(everywhere):

@@ -48,22 +48,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     files = named_files(expand_sources(arguments.proteomes))
-    # For a few proteins, imports take most of the time. The library is opened meanwhile.
+    assign = AssignSettings(
+        evalue=arguments.evalue, method=arguments.method, overlap_rule=arguments.overlap_rule
+    )
+    # For a few proteins, imports take most of the time. The library is checked meanwhile.
     with ThreadPoolExecutor(1) as aside:
         checked = aside.submit(CheckedLibrary, arguments.library)
         from superfam._core.library import Library
-
-        library = aside.submit(Library, checked.result())
         from superfam._pipeline.one_machine import write_results
 
-    write_results(
-        arguments.output,
-        files,
-        library.result(),
-        reading=read_settings(arguments),
-        scan=ScanSettings(exhaustive=arguments.exhaustive),
-        assign=AssignSettings(
-            evalue=arguments.evalue, method=arguments.method, overlap_rule=arguments.overlap_rule
-        ),
-        threads=arguments.threads,
-    )
+        write_results(
+            arguments.output,
+            files,
+            Library(checked.result(), aside),
+            reading=read_settings(arguments),
+            scan=ScanSettings(exhaustive=arguments.exhaustive),
+            assign=assign,
+            threads=arguments.threads,
+        )

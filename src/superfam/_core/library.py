@@ -1,5 +1,6 @@
 """A library's folder, opened for reading."""
 
+from concurrent.futures import Executor, Future
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -21,6 +22,7 @@ from superfam._kernel.ungapped import FilterTable
 __all__ = ["LIBRARY_FILES", "MODELS_PER_ROW_GROUP", "Kin", "Library"]
 
 MODELS_PER_ROW_GROUP = 32  # of alignments.parquet
+_FEW_CELLS = 500
 
 
 class Kin(NamedTuple):
@@ -31,12 +33,14 @@ class Kin(NamedTuple):
 
 
 class Library:
-    def __init__(self, source: Path | CheckedLibrary) -> None:
+    def __init__(self, source: Path | CheckedLibrary, aside: Executor | None = None) -> None:
+        """A search needs no table, so with `aside` it may start while `models` is being read."""
         self._files = source if isinstance(source, CheckedLibrary) else CheckedLibrary(source)
         self.folder, self.manifest = self._files.folder, self._files.manifest
         self.checksum: str = self.manifest["checksum"]
         self._arrays = arrays = arrays_in(self._files.profiles)
-        self.models: pa.Table = read_table(self.folder / "models.parquet")
+        path = self.folder / "models.parquet"
+        self._models = aside.submit(read_table, path) if aside else read_table(path)
         self.profiles = Profiles(arrays["parameters"], arrays["bounds"])
         table = FilterTable(arrays["tiles"], arrays["ending"])
         self.sieve = Sieve(self.profiles, table, arrays["calibration"][:, :2])
@@ -46,7 +50,11 @@ class Library:
         # A superfamily's models are so alike that together they make about one trial.
         self.trials = len(set(self.superfamilies[table.ending[table.ending >= 0]].tolist()))
         self._columns: dict[str, list[Any]] = {}
-        self._cells: dict[tuple[str, int], Any] = {}
+        self._cells_read = 0
+
+    @property
+    def models(self) -> pa.Table:
+        return self._models.result() if isinstance(self._models, Future) else self._models
 
     @cached_property
     def related(self) -> pa.Table:
@@ -59,10 +67,11 @@ class Library:
         return self._columns[name]
 
     def cell(self, name: str, row: int) -> Any:
-        """Of `models`. For a few rows, quicker than a whole `column`."""
-        if (name, row) not in self._cells:
-            self._cells[name, row] = self.models[name][row].as_py()
-        return self._cells[name, row]
+        """Of `models`. A whole `column` is unpacked only once many cells have been asked for."""
+        self._cells_read += 1
+        if self._cells_read > _FEW_CELLS:
+            return self.column(name)[row]
+        return self.models[name][row].as_py()
 
     def row_of(self, model_id: str) -> int:
         """A seed's id names its model too."""

@@ -13,6 +13,7 @@ from superfam._core.format_version import FORMAT_VERSION, check_format_version
 
 _VERSION_KEY = b"superfam.format_version"
 _LIBRARY_KEY = b"superfam.library_checksum"
+_SMALL_BYTES = 1 << 23
 
 _TEXT, _INT, _LONG, _REAL = pa.string(), pa.int32(), pa.int64(), pa.float64()
 
@@ -169,8 +170,11 @@ def write_table(table: pa.Table, path: Path, library_checksum: str = "") -> None
 def open_table(path: Path) -> Iterator[pq.ParquetFile]:
     with path.open("rb") as stream:
         try:
+            # Through a Python file, Arrow waits for the GIL at every column.
+            small = path.stat().st_size <= _SMALL_BYTES
+            source = pa.BufferReader(stream.read()) if small else stream
             # Reading ahead takes a thread of Arrow's, which can abort the process at its exit.
-            parquet = pq.ParquetFile(stream, pre_buffer=False)
+            parquet = pq.ParquetFile(source, pre_buffer=False)
             version = (parquet.schema_arrow.metadata or {}).get(_VERSION_KEY, b"")
             if not version.isdigit():
                 raise SuperfamError(f"{path}: not a table written by superfam")

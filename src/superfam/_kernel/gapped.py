@@ -18,7 +18,7 @@ OCCURRENCE = np.dtype(
 )
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class Occurrences:
     """Places count from 0 and exclude their end. Scores are log2 odds, whatever the length."""
 

@@ -43,7 +43,7 @@ def probabilities_of(parameters: Parameters) -> Reals:
     return bits.view(np.float32).astype(np.float64)
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class Sequences:
     """Sequence `i` is `residues[bounds[i] : bounds[i + 1]]`."""
 
@@ -76,7 +76,7 @@ class Sequences:
         return list(pairwise(cuts))
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class Profiles:
     """Model `i` is `parameters[bounds[i] : bounds[i + 1]]`."""
 

@@ -28,7 +28,7 @@ def packed(tables: Mapping[str, pa.Table], *, compress: bool = True) -> Package:
     for name, table in tables.items():
         kinds = {}
         for field in table.schema if table.num_rows else ():
-            kinds[field.name], own = _column(table[field.name].combine_chunks())
+            kinds[field.name], own = _column(table[field.name])
             buffers += own
         layout[name] = {"rows": table.num_rows, "columns": kinds}
     if compress:
@@ -48,8 +48,9 @@ def as_script(name: str, package: Package) -> Iterator[bytes]:
     yield b");\n"
 
 
-def _column(array: pa.Array) -> tuple[str, list[Any]]:
+def _column(column: pa.ChunkedArray) -> tuple[str, list[Any]]:
     """Null text becomes empty, and a null number NaN."""
+    array = column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()  # which copies
     validity, values, *rest = array.buffers()
     rows = slice(array.offset, array.offset + len(array))
     if array.type == pa.string():

@@ -28,7 +28,7 @@ Part = TypeVar("Part")
 Scorer = Callable[[Profiles, Codes, Integers], Reals]
 
 _FILTER_RESIDUES = 30_000
-_TASKS_PER_CALL = 2000
+_LEAST_TASKS, _MOST_TASKS = 16, 2000  # in one call of the kernel
 _PROMISING_SURPRISE = 14.0  # of the ungapped score
 _FIRST_SCORED = 10  # of a superfamily's models on one protein
 _FIRST_ALIGNED, _ALIGNED_LATER = 2, (2, 3)  # of those, in each wave but the last
@@ -88,13 +88,14 @@ class Search:
         margins = self._all_margins(first, whole)
         chosen = self._best_of_groups(first[margins >= 0], margins[margins >= 0], _FIRST_ALIGNED)
         parts = [self._aligned(chosen)]
-        margins, kept = np.zeros(len(pairs)), None
+        margins = np.zeros(len(pairs))
+        kept: NDArray[np.bool_] | None = None
         for most in (*_ALIGNED_LATER, len(pairs)):
             waiting = ~np.isin(pairs, chosen, assume_unique=True)
             pairs, margins = pairs[waiting], margins[waiting]
             before, kept = kept, self._unmasked(Found.joined(parts))
             stale = np.ones(len(pairs), dtype=bool)
-            if before is not None:
+            if before is not None:  # a pair keeps its margin while its window keeps its residues
                 stale = whole.where(before != kept).lengths[pairs % self._count] > 0
             margins[stale] = self._sifted_margins(pairs[stale], whole.where(kept))
             pairs, margins = pairs[margins >= 0], margins[margins >= 0]
@@ -184,7 +185,7 @@ class Search:
 
     def _in_parts(self, work: Callable[[Integers], Part], pairs: Integers) -> list[Part]:
         """Cut between models, since the kernel fills its lanes from one model's pairs."""
-        step = max(min(_TASKS_PER_CALL, len(pairs) // (4 * self._threads)), 1)
+        step = max(min(_MOST_TASKS, len(pairs) // (4 * self._threads)), _LEAST_TASKS)
         cuts = np.searchsorted(pairs, pairs[::step] // self._count * self._count)
         bounds = [*sorted({0, *cuts.tolist()}), len(pairs)]
         parts = (pairs[first:end] for first, end in pairwise(bounds))
