@@ -12,6 +12,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import mean, median
 
 from measuring.processes import SUPERFAM, Cost, proteins_of, timed, write_fasta, write_proteins
 
@@ -37,6 +38,13 @@ class Bench:
         output = ("-o", self.work / "results", "--threads", self.threads)
         return timed(*SUPERFAM, "annotate", fasta, "--library", self.library, *output, *options)
 
+    def pressed_hmmscan(self) -> tuple[object, ...]:
+        """The command, with the options that InterProScan gives it."""
+        models = self.work / "models.hmm"
+        models.symlink_to((self.library / "models.hmm").resolve())
+        timed("hmmpress", models)
+        return "hmmscan", "--cpu", self.threads, "-E", 10, "-Z", 15438, models
+
     def domains(self, fasta: Path) -> list[dict]:
         folder = self.work / "results" / "genomes" / fasta.stem
         return read_table(folder / "domains.parquet").to_pylist()
@@ -48,26 +56,30 @@ class Bench:
 
 
 def against_hmmer(bench: Bench) -> Iterator[str]:
-    proteins, models = bench.proteome(), bench.work / "models.hmm"
+    proteins, hmmscan = bench.proteome(), bench.pressed_hmmscan()
     fasta = write_proteins(bench.work / "coli.faa", proteins)
-    ours = bench.annotate(fasta)
-    yield f"annotate E. coli: {ours}"
-    peer = timed(*_PEERS, "hmmsearch", bench.library / "models.hmm", fasta, bench.threads)
-    yield f"pyhmmer.hmmsearch: {peer}; {peer.wall / ours.wall:.1f} times as long"
-    models.symlink_to((bench.library / "models.hmm").resolve())
-    timed("hmmpress", models)
-    hmmscan = ("hmmscan", "--cpu", bench.threads, "-E", 10, "-Z", 15438, models)
-    peer = timed(*hmmscan, write_proteins(bench.work / "tenth.faa", proteins[::10]))
-    yield f"hmmscan, a tenth: {peer}; {10 * peer.wall / ours.wall:.1f} times as long"
-    by_length = sorted(proteins, key=lambda protein: len(protein.residues))
-    for share in (0.1, 0.5, 0.9):
-        protein = by_length[int(share * len(proteins))]
-        one = write_proteins(bench.work / "one.faa", [protein])
-        runs = [(bench.annotate(one).wall, timed(*hmmscan, one).wall) for _ in range(5)]
-        medians = [sorted(side)[2] for side in zip(*runs, strict=True)]
-        yield "one protein of {} residues: {:.2f} s; hmmscan {:.2f} s".format(
-            len(protein.residues), *medians
-        )
+    tenth = write_proteins(bench.work / "tenth.faa", proteins[::10])
+    hmmsearch = (*_PEERS, "hmmsearch", bench.library / "models.hmm", fasta, bench.threads)
+    peers = (("pyhmmer.hmmsearch", hmmsearch, 1), ("hmmscan, a tenth", (*hmmscan, tenth), 10))
+    # Ours runs on both sides of each peer, since a shared machine's speed drifts.
+    after = bench.annotate(fasta)
+    yield f"annotate E. coli: {after}"
+    for name, command, scale in peers:
+        before, peer, after = after, timed(*command), bench.annotate(fasta)
+        ratio = scale * peer.wall / mean([before.wall, after.wall])
+        yield f"{name}: {peer}; {ratio:.1f} times as long"
+        yield f"annotate E. coli: {after}"
+
+
+def one_protein(bench: Bench) -> Iterator[str]:
+    hmmscan, ours, peers = bench.pressed_hmmscan(), [], []
+    for protein in bench.proteome()[:: 50 * bench.every]:
+        fasta = write_proteins(bench.work / "one.faa", [protein])
+        ours.append(bench.annotate(fasta).wall)
+        peers.append(timed(*hmmscan, fasta).wall)
+    for name, times in (("annotate", ours), ("hmmscan", peers)):
+        figures = f"mean {mean(times):.3f} s, median {median(times):.3f} s, most {max(times):.3f} s"
+        yield f"{name}, {len(times)} proteins singly: {figures}"
 
 
 def against_jackhmmer(bench: Bench) -> Iterator[str]:
@@ -85,21 +97,26 @@ def against_jackhmmer(bench: Bench) -> Iterator[str]:
 def against_exhaustive(bench: Bench) -> Iterator[str]:
     for name in ("escherichia_coli", "saccharomyces_cerevisiae"):
         fasta = write_proteins(bench.work / "sample.faa", bench.proteome(name)[:: bench.every])
-        quick_cost, quick = bench.annotate(fasta), defaultdict(list)
-        for domain in bench.domains(fasta):
-            quick[domain["record"], domain["superfamily"]].append(domain)
+        quick_cost, quick = bench.annotate(fasta), bench.domains(fasta)
         full_cost = bench.annotate(fasta, "--exhaustive")
         yield f"{name}, one protein in {bench.every}: {quick_cost}; exhaustive {full_cost}"
-        for evalue in (1e-4, 1e-2):
-            kept = [
-                any(
-                    other["start"] <= domain["end"] and domain["start"] <= other["end"]
-                    for other in quick[domain["record"], domain["superfamily"]]
-                )
-                for domain in bench.domains(fasta)
-                if domain["evalue"] <= evalue
-            ]
-            yield f"  E <= {evalue}: kept {sum(kept)} of {len(kept)}, {sum(kept) / len(kept):.2%}"
+        yield from shares_kept(quick, bench.domains(fasta))
+
+
+def shares_kept(quick: list[dict], exhaustive: list[dict]) -> Iterator[str]:
+    rivals = defaultdict(list)
+    for domain in quick:
+        rivals[domain["record"], domain["superfamily"]].append(domain)
+    for evalue in (1e-4, 1e-2):
+        kept = [
+            any(
+                other["start"] <= domain["end"] and domain["start"] <= other["end"]
+                for other in rivals[domain["record"], domain["superfamily"]]
+            )
+            for domain in exhaustive
+            if domain["evalue"] <= evalue
+        ]
+        yield f"  E <= {evalue}: kept {sum(kept)} of {len(kept)}, {sum(kept) / len(kept):.2%}"
 
 
 def tenfold(proteins: Sequence[Protein]) -> Iterator[tuple[str, str]]:
@@ -135,6 +152,7 @@ def build_at_scale(bench: Bench) -> Iterator[str]:
 
 _PARTS = {
     "hmmer": against_hmmer,
+    "one-protein": one_protein,
     "jackhmmer": against_jackhmmer,
     "exhaustive": against_exhaustive,
     "annotate-scale": annotate_at_scale,
@@ -148,9 +166,7 @@ def main() -> None:
     parser.add_argument("library", type=Path)
     parser.add_argument("--parts", nargs="+", choices=_PARTS, default=list(_PARTS))
     parser.add_argument("--threads", type=int, default=2)
-    parser.add_argument(
-        "--every", type=int, default=1, help="thin the input of all parts but hmmer"
-    )
+    parser.add_argument("--every", type=int, default=1, help="thin the input, but not for hmmer")
     given = parser.parse_args()
     for part in given.parts:
         with tempfile.TemporaryDirectory() as work:
