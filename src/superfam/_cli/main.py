@@ -32,7 +32,7 @@ _COMMANDS = {
 
 def process() -> int:
     """`main` as a process of its own, whose collector need not pore over the imported modules."""
-    gc.set_threshold(100_000)
+    gc.set_threshold(20_000)
     try:
         return main()
     finally:

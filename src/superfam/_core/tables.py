@@ -13,7 +13,6 @@ from superfam._core.format_version import FORMAT_VERSION, check_format_version
 
 _VERSION_KEY = b"superfam.format_version"
 _LIBRARY_KEY = b"superfam.library_checksum"
-_SMALL_BYTES = 1 << 23
 
 _TEXT, _INT, _LONG, _REAL = pa.string(), pa.int32(), pa.int64(), pa.float64()
 
@@ -167,12 +166,11 @@ def write_table(table: pa.Table, path: Path, library_checksum: str = "") -> None
 
 
 @contextmanager
-def open_table(path: Path) -> Iterator[pq.ParquetFile]:
+def open_table(path: Path, *, in_memory: bool = False) -> Iterator[pq.ParquetFile]:
     with path.open("rb") as stream:
         try:
             # Through a Python file, Arrow waits for the GIL at every column.
-            small = path.stat().st_size <= _SMALL_BYTES
-            source = pa.BufferReader(stream.read()) if small else stream
+            source = pa.BufferReader(stream.read()) if in_memory else stream
             # Reading ahead takes a thread of Arrow's, which can abort the process at its exit.
             parquet = pq.ParquetFile(source, pre_buffer=False)
             version = (parquet.schema_arrow.metadata or {}).get(_VERSION_KEY, b"")
@@ -187,7 +185,7 @@ def open_table(path: Path) -> Iterator[pq.ParquetFile]:
 
 
 def read_table(path: Path, columns: Sequence[str] | None = None) -> pa.Table:
-    with open_table(path) as parquet:
+    with open_table(path, in_memory=columns is None) as parquet:
         return parquet.read(columns, use_threads=False)
 
 

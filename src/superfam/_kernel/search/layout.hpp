@@ -95,9 +95,8 @@ constexpr int kPosteriorsPerRow = 64;  // a row's posteriors sum to at most one
 struct Kernels {
     const char* name;
 
-    // Updates each sequence's best ungapped score in the first `lanes`. `carry` passes the
-    // diagonals between tiles: it has a place for each residue, kCarryDrift for each tile, and one
-    // more.
+    // Updates each sequence's best ungapped score in the first `lanes`. `carry` passes diagonals
+    // between tiles: it has a place for each residue, kCarryDrift for each tile, and one more.
     void (*filter_tile)(const Tile&, int lanes, const uint8_t* residues, const int64_t* bounds,
                         int sequences, Bytes* carry, int64_t tiles_left, Bytes* best);
     // A bit for each lane where `best - handicap > limit`.
