@@ -10,9 +10,9 @@ from functools import cache
 
 import numpy as np
 
-from superfam._core.files import PACKAGED_DATA
 from superfam._core.alignment import Alignment
 from superfam._core.alphabet import UNKNOWN, Floats
+from superfam._core.files import PACKAGED_DATA
 from superfam._kernel.native import native
 
 FEATURES = 80

@@ -4,8 +4,6 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-import pyarrow as pa
-
 from superfam._build.writing import Entry, write_library
 from superfam._core.calibration import calibrate
 from superfam._core.hmmer import HMM, parameters_of

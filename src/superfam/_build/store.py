@@ -10,10 +10,9 @@ import numpy as np
 from zlib_ng import zlib_ng
 
 from superfam import __version__
-from superfam._core.files import PACKAGED_DATA
 from superfam._build.database import Database
 from superfam._core.errors import SuperfamError
-from superfam._core.files import written_whole
+from superfam._core.files import PACKAGED_DATA, written_whole
 from superfam._core.sequences import Seed
 from superfam._core.settings import BuildSettings
 from superfam._kernel.packing import PARAMETERS_PER_COLUMN, Parameters, Reals
