@@ -1,6 +1,6 @@
 """Time superfam beside HMMER, each as a whole process on the same threads.
 
-DATA holds panel.fa, swissprot50.fa.xz and proteomes/. LIBRARY is built from its seeds.fa.
+DATA holds seeds.fa, panel.fa, swissprot50.fa.xz and proteomes/. LIBRARY is built from seeds.fa.
 """
 
 import argparse
@@ -16,6 +16,7 @@ from statistics import mean, median
 
 from measuring.processes import SUPERFAM, Cost, proteins_of, timed, write_fasta, write_proteins
 
+from superfam._core.manifest import read_manifest
 from superfam._core.sequences import Protein
 from superfam._core.tables import read_table
 
@@ -94,6 +95,13 @@ def against_jackhmmer(bench: Bench) -> Iterator[str]:
     yield f"jackhmmer, one seed in {bench.every}: {peer}; {ratio:.1f} times as long"
 
 
+def full_library(bench: Bench) -> Iterator[str]:
+    cost = bench.build(bench.data / "seeds.fa", bench.data / "swissprot50.fa.xz")
+    ours, given = (read_manifest(folder) for folder in (bench.work / "built", bench.library))
+    yield f"build and curate {ours['models']} models: {cost}"
+    yield f"the same files as {bench.library}: {ours['files'] == given['files']}"
+
+
 def against_exhaustive(bench: Bench) -> Iterator[str]:
     for name in ("escherichia_coli", "saccharomyces_cerevisiae"):
         fasta = write_proteins(bench.work / "sample.faa", bench.proteome(name)[:: bench.every])
@@ -154,6 +162,7 @@ _PARTS = {
     "hmmer": against_hmmer,
     "one-protein": one_protein,
     "jackhmmer": against_jackhmmer,
+    "full-library": full_library,
     "exhaustive": against_exhaustive,
     "annotate-scale": annotate_at_scale,
     "build-scale": build_at_scale,
@@ -164,9 +173,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
     parser.add_argument("library", type=Path)
-    parser.add_argument("--parts", nargs="+", choices=_PARTS, default=list(_PARTS))
+    usual = [part for part in _PARTS if part != "full-library"]  # LIBRARY took that long already
+    parser.add_argument("--parts", nargs="+", choices=_PARTS, default=usual)
     parser.add_argument("--threads", type=int, default=2)
-    parser.add_argument("--every", type=int, default=1, help="thin the input, but not for hmmer")
+    parser.add_argument(
+        "--every", type=int, default=1, help="thin the input, but not for hmmer or full-library"
+    )
     given = parser.parse_args()
     for part in given.parts:
         with tempfile.TemporaryDirectory() as work:
