@@ -27,6 +27,8 @@ _TOKENS = np.full(256, _UNKNOWN)
 _TOKENS[list(b"LAGVSERTIDPKQNFYMHWCXBUZO")] = range(4, 29)
 # Training blanked this share of the tokens, and the model expects its input scaled to match.
 _MASKED_SHARE = 0.15 * 0.8
+# With larger weights, sums of two products of bytes overflow on x86 processors that lack VNNI.
+_LARGEST_WEIGHT = 64
 _FUSED = "com.microsoft"  # the domain of ONNX Runtime's own operators
 _CPU, _CUDA = "CPUExecutionProvider", "CUDAExecutionProvider"
 
@@ -51,8 +53,6 @@ class LanguageModel:
         options = onnxruntime.SessionOptions()
         # Each thread takes whole sequences, so that results cannot depend on their number.
         options.intra_op_num_threads = 1
-        # Without this, sums of products of bytes overflow on x86 processors that lack VNNI.
-        options.add_session_config_entry("session.x64quantprecision", "1")
         graph = _Graph(load_file(weights), quantised=device == "cpu" and not exact)
         self._session = onnxruntime.InferenceSession(graph.serialised(), options, [provider])
         if provider not in self._session.get_providers():
@@ -124,7 +124,7 @@ class _Graph:
         bias = self._constant(self._weights[f"{name}.bias"])
         if not self._quantised:
             return self._node("Add", self._node("MatMul", tensor, self._constant(matrix)), bias)
-        steps = np.abs(matrix).max(axis=0) / 127
+        steps = np.abs(matrix).max(axis=0) / _LARGEST_WEIGHT
         factors = self._constant(np.rint(matrix / steps).astype(np.int8)), self._constant(steps)
         return self._node("DynamicQuantizeMatMul", tensor, *factors, "", bias, domain=_FUSED)
 
