@@ -1,6 +1,7 @@
 """The language model behind a store on disk, so that no sequence is embedded twice."""
 
 import os
+import threading
 from pathlib import Path
 
 import numpy as np
@@ -14,12 +15,12 @@ _ROW_BYTES = 2 * LAYER_WIDTH
 class StoredModel:
     """Keeps a file of float16 rows for each layer, and a list of the sequences in them.
 
-    That is 4 kB for each residue. Only one thread of one process may use a folder at a time.
+    That is 4 kB for each residue. Only one process may use a folder at a time.
     """
 
     def __init__(self, folder: Path) -> None:
         folder.mkdir(parents=True, exist_ok=True)
-        self._model: LanguageModel | None = None
+        self._model, self._lock = LanguageModel(model_file(None)), threading.Lock()
         self._list = (folder / "sequences.txt").open("a+", buffering=1)
         self._list.seek(0)
         self._starts, self._rows = {}, 0
@@ -30,12 +31,12 @@ class StoredModel:
 
     def embed(self, residues: str) -> np.ndarray:
         if residues not in self._starts:
-            self._model = self._model or LanguageModel(model_file(None))
             layers = np.hsplit(self._model.embed(residues).astype(np.float16), len(LAYERS))
-            for file, layer in zip(self._files, layers, strict=True):
-                os.pwrite(file, layer.tobytes(), self._rows * _ROW_BYTES)
-            self._list.write(residues + "\n")
-            self._note(residues)
+            with self._lock:
+                for file, layer in zip(self._files, layers, strict=True):
+                    os.pwrite(file, layer.tobytes(), self._rows * _ROW_BYTES)
+                self._list.write(residues + "\n")
+                self._note(residues)
         place = len(residues) * _ROW_BYTES, self._starts[residues] * _ROW_BYTES
         layers = [np.frombuffer(os.pread(file, *place), np.int16) for file in self._files]
         return _widened(np.hstack([layer.reshape(-1, LAYER_WIDTH) for layer in layers]))

@@ -1,9 +1,10 @@
-"""The kernel's alignment of embeddings, against Smith-Waterman written plainly."""
+"""The kernel's alignment of embeddings, against Smith-Waterman and Forward written plainly."""
 
 import numpy as np
 import pytest
 
-from superfam._kernel.vector_alignment import Penalties, align_vectors
+from superfam._deep.projections import unit
+from superfam._kernel.vector_alignment import Penalties, align_vectors, forward_vectors
 
 PENALTIES = Penalties(pair=0.75, gap_open=3.0, gap_extend=0.5)
 
@@ -77,3 +78,34 @@ def test_a_range_out_of_bounds_is_refused(task):
     vectors = np.ones((10, 4), np.int8)
     with pytest.raises(ValueError, match="range"):
         align_vectors(vectors, vectors, np.array([task]), PENALTIES)
+
+
+def plain_forward(scores):
+    matched, inserted, deleted = np.full((3, len(scores) + 1, scores.shape[1] + 1), -np.inf)
+    end = -np.log(scores.size) / 2
+    for (i, j), score in np.ndenumerate(scores):
+        ways = [end, matched[i, j], inserted[i, j], deleted[i, j]]
+        matched[i + 1, j + 1] = score + np.logaddexp.reduce(ways)
+        for gaps, before in ((inserted, (i + 1, j)), (deleted, (i, j + 1))):
+            ways = matched[before] + np.log(0.03), gaps[before] + np.log(0.7)
+            gaps[i + 1, j + 1] = np.logaddexp(*ways)
+    return np.logaddexp.reduce(matched.ravel()) + end
+
+
+@pytest.mark.parametrize("length", [1, 2, 7, 33, 150])  # the last would overflow without rescaling
+def test_forward_sums_every_alignment_and_posteriors_are_its_gradient(length):
+    dice = np.random.default_rng(length)
+    query = unit(dice.standard_normal((length, 12), np.float32) + 0.5)
+    seed = np.vstack([query[: length // 2], -query[:3], query[length // 2 + 1 :]])
+    scores = 5 * (query - query.mean(axis=0)).astype(float) @ (seed - seed.mean(axis=0)).T - 0.75
+    posteriors, nats = np.empty(scores.shape, np.float32), plain_forward(scores)
+    assert forward_vectors(query, seed) == pytest.approx(nats, abs=1e-3)
+    assert forward_vectors(query, seed, posteriors) == forward_vectors(query, seed)
+    nudge = dice.standard_normal(scores.shape)
+    slope = (plain_forward(scores + 1e-6 * nudge) - nats) / 1e-6
+    assert (posteriors * nudge).sum() == pytest.approx(slope, abs=1e-3)
+
+
+def test_forward_gives_nothing_for_what_two_proteins_share_everywhere():
+    alike = unit(np.ones((200, 12), np.float32))
+    assert forward_vectors(alike, alike) < 1

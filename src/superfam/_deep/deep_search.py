@@ -23,7 +23,7 @@ from superfam._common.parallel import ordered_map
 from superfam._common.progress import Progress
 from superfam._common.settings import SUPPORT_EVALUE, AssignSettings, DeepSettings
 from superfam._deep.language_model import LanguageModel
-from superfam._deep.matches import Match, StretchSearch, Target
+from superfam._deep.matches import PIECE, Match, StretchSearch, Target
 from superfam._deep.model_source import SHA256, model_file
 from superfam._deep.projections import Embedding
 from superfam._deep.seed_index import Embedder, SeedIndex, index_parts, read_parts, seeds_of
@@ -37,8 +37,6 @@ from superfam._search.candidates import LeftOut
 SURE_EVALUE = 1e-5
 
 _MOST_EVALUE = 10.0
-_FEWEST_RESIDUES = 100  # A shorter search draws more false matches than its length says.
-_PIECE = 0.5  # of its seed; a smaller match may be the loose end of its neighbour
 _NEIGHBOUR_DISTANCE = 30
 _PROTEINS_PER_PART = 512
 
@@ -63,31 +61,39 @@ class Findings(NamedTuple):
 
     @property
     def searched_residues(self) -> int:
-        return max(sum(end - start for start, end in self.stretches), _FEWEST_RESIDUES)
+        return sum(end - start for start, end in self.stretches)
+
+
+def sure_domains(hits: Sequence[Candidate], library: Library) -> list[Candidate]:
+    """Return the domains of one protein that the pass leaves alone."""
+    usual = AssignSettings()
+    domains = with_swallowed_domains(resolve(hits, usual), hits, library.profiles, usual.evalue)
+    return [domain for domain in domains if domain.evalue <= SURE_EVALUE]
 
 
 def search_protein(
-    residues: str, hits: Sequence[Candidate], embed: Callable[[str], Embedding], target: Target
+    residues: str,
+    hits: Sequence[Candidate],
+    embed: Callable[[str], Embedding],
+    target: Target,
+    wanted: Callable[[Stretch], bool] = lambda _: True,
 ) -> Findings:
-    """Find a protein's sure domains, and the matches in the stretches that they leave."""
-    usual = AssignSettings()
-    domains = resolve(hits, usual)
-    domains = with_swallowed_domains(domains, hits, target.library.profiles, usual.evalue)
-    sure = [domain for domain in domains if domain.evalue <= SURE_EVALUE]
+    """Find a protein's sure domains, and the matches in the wanted stretches that they leave."""
+    sure = sure_domains(hits, target.library)
     # Only some scans keep hits beyond SUPPORT_EVALUE, and the outcome must not depend on that.
     marginal = [hit for hit in hits if SURE_EVALUE < hit.evalue <= SUPPORT_EVALUE]
     stretches, matches = uncovered(len(residues), sure), list[Match]()
-    for window in in_windows(stretches):
+    for window in filter(wanted, in_windows(stretches)):
         embedding = embed(residues[window.start : window.end])
         own = [hit for hit in marginal if window.holds(hit)]
-        matches += StretchSearch(residues, window, embedding, own, target).matches()
+        matches += StretchSearch(residues, window, embedding, own, sure, target).matches()
     return Findings(sure, stretches, [m for m in matches if not _is_loose_end(m, sure)])
 
 
 def _is_loose_end(match: Match, sure: Sequence[Candidate]) -> bool:
     """Tell whether a match is only the rest of a sure domain, which must not count twice."""
     piece = match.aligned
-    return piece.coverage < _PIECE and any(
+    return piece.coverage < PIECE and any(
         domain.superfamily == piece.superfamily
         and max(domain.start - piece.end, piece.start - domain.end) <= _NEIGHBOUR_DISTANCE
         for domain in sure

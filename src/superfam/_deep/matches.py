@@ -8,28 +8,29 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from superfam._assign.families import column_scores
 from superfam._assign.overlaps import Candidate
 from superfam._common.settings import SUPPORT_EVALUE
 from superfam._deep.neighbours import nearest_seeds
-from superfam._deep.projections import Embedding
+from superfam._deep.projections import Embedding, unit
 from superfam._deep.seed_index import SeedIndex
 from superfam._deep.stretches import Stretch
 from superfam._hmm.hits import length_cost
 from superfam._kernel.alphabet import encode
 from superfam._kernel.gapped import forward_singly
 from superfam._kernel.packing import Integers
-from superfam._kernel.vector_alignment import Penalties, align_vectors
+from superfam._kernel.vector_alignment import Penalties, align_vectors, forward_vectors
 from superfam._library.library import Library
 
 _PENALTIES = Penalties(pair=0.8, gap_open=5.0, gap_extend=0.5)
 _LEAST_RESIDUES = 15
 _HITS_ALIGNED = 3  # of one superfamily in one place
-_HIT_MARGIN = 15  # residues
+_MARGIN = 15  # residues, beyond those that a whole seed would cover
 _COSINE_WEIGHT = 40.0  # against the alignment's score, in the first ranking
 _SUPERFAMILIES_KEPT = 5  # in one place, besides those with a hit
-_MODELS_SCORED = 4  # of one superfamily in one place
+_MODELS_SCORED = 3  # of one superfamily in one place
 _FORWARD_MARGIN = 10  # residues
+PIECE = 0.5  # of its seed; a smaller match may be the loose end of a domain, so it is no repeat
+_USUAL_LENGTH = 130  # of a seed
 _SOFTNESS = 0.05  # of the maximum over a superfamily's cosines
 
 
@@ -39,20 +40,21 @@ class Evidence(NamedTuple):
     hit_nats: float  # how far the best HMM hit's log E-value lies below that of the weakest kept
     hit_coverage: float  # of its model
     forward_bits: float  # of the best HMM over its usual score on decoys, with or without a hit
-    alignment: float  # the embeddings' score, over the square root of the seed's length
-    blosum: float  # that alignment's BLOSUM62 score, over the square root of its pairs
+    alignment: float  # the log of the embeddings' best Forward score, adjusted for seed length
+    seed_size: float  # the log of that seed's length
     cosine: float  # between mean embeddings: a soft maximum over the superfamily's seeds
     uniformity: float  # the length of the mean embedding, which is great in repetitive sequence
+    is_repeat: bool  # of a superfamily of which the protein has a sure domain
 
     def terms(self) -> list[float]:
         """Return the terms of the logistic regression. The last four let it bend."""
         return [
             1.0,
             *self,
-            self.hit_nats * self.hit_coverage,
-            self.alignment * self.cosine,
-            max(self.alignment - 15, 0),
+            self.alignment**2,
             max(self.cosine - 0.7, 0),
+            self.hit_nats * self.alignment,
+            self.hit_nats * self.cosine,
         ]
 
 
@@ -82,8 +84,11 @@ class StretchSearch:
         stretch: Stretch,
         embedding: Embedding,
         hits: Sequence[Candidate],
+        sure: Sequence[Candidate],
         target: Target,
     ) -> None:
+        """`hits` are the marginal ones in the stretch, and `sure` the protein's sure domains."""
+        self._present = {domain.superfamily for domain in sure}
         self._residues, self._offset = protein[stretch.start : stretch.end], stretch.start
         self._embedding, self._target, self._codes = embedding, target, encode(self._residues)
         self._protein_length = len(protein)
@@ -100,14 +105,14 @@ class StretchSearch:
         firsts, sizes = index.starts[models], index.lengths[models]
         ranges = np.column_stack([tasks[:, 1:], firsts, firsts + sizes])
         self._found = found = align_vectors(embedding.vectors, index.vectors, ranges, _PENALTIES)
-        self._scores = found.scores / np.sqrt(sizes)
         # A seed's mean is of all of it, so the stretch's takes in what its loose ends would cover.
         self._means = embedding.means(
             np.maximum(found.starts - found.seed_starts, 0),
             np.minimum(found.ends + sizes - found.seed_ends, length),
         )
         both = (self._means + embedding.means(found.starts, found.ends)) / 2
-        self._ranking = self._scores + _COSINE_WEIGHT * (both * index.means[models]).sum(axis=1)
+        cosines = (both * index.means[models]).sum(axis=1)
+        self._ranking = found.scores / np.sqrt(sizes) + _COSINE_WEIGHT * cosines
 
     def matches(self) -> Iterator[Match]:
         """Yield a match for each of the best few superfamilies in each place."""
@@ -140,17 +145,16 @@ class StretchSearch:
                 if sum(_in_one_place(place, other) for other in taken) < _HITS_ALIGNED:
                     taken.append(place)
                     before, after = hit.model_start - 1, hit.model_length - hit.model_end
-                    yield hit.model, start - before - _HIT_MARGIN, end + after + _HIT_MARGIN
+                    yield hit.model, start - before - _MARGIN, end + after + _MARGIN
 
     def _match(self, tasks: Integers, hit: Candidate | None) -> Match:
         """Weigh the alignments of one superfamily in one place, which come best first."""
         (library, index, allowed, size), found, task = self._target, self._found, tasks[0]
-        model, start, end = int(self._models[task]), int(found.starts[task]), int(found.ends[task])
-        superfamily = int(library.superfamilies[model])
+        models, start, end = self._models[tasks], int(found.starts[task]), int(found.ends[task])
+        model, superfamily = int(models[0]), int(library.superfamilies[models[0]])
 
-        models, length = self._models[tasks], len(self._codes)
         firsts = np.maximum(found.starts[tasks] - _FORWARD_MARGIN, 0)
-        lasts = np.minimum(found.ends[tasks] + _FORWARD_MARGIN, length)
+        lasts = np.minimum(found.ends[tasks] + _FORWARD_MARGIN, len(self._codes))
         forward = forward_singly(
             library.profiles, self._codes, np.column_stack([models, firsts, lasts])
         )
@@ -159,22 +163,7 @@ class StretchSearch:
         reverse = forward_singly(
             library.profiles, backwards, np.array([[model, 0, len(backwards)]])
         )
-
         path, first_column = found.path(task), int(found.seed_starts[task])
-        seed = encode(library.column("seed_residues")[model][first_column:][: len(path)])
-        pairs = column_scores()[seed[path >= 0], self._codes[path[path >= 0]]]
-        members = index.means[allowed & (library.superfamilies == superfamily)]
-        odds = np.exp((members @ self._means[task]).astype(float) / _SOFTNESS)
-        total = self._embedding.sums[end] - self._embedding.sums[start]
-        evidence = Evidence(
-            hit_nats=max(math.log(SUPPORT_EVALUE * size / hit.evalue), 0) if hit else 0,
-            hit_coverage=hit.coverage if hit else 0,
-            forward_bits=float(np.clip(bits.max(), -5, 20)),
-            alignment=float(self._scores[task]),
-            blosum=float(pairs.sum()) / math.sqrt(len(pairs)),
-            cosine=_SOFTNESS * math.log(odds.sum()),
-            uniformity=float(np.linalg.norm(total)) / (end - start),
-        )
         aligned = Candidate(
             model=model,
             start=self._offset + start + 1,
@@ -188,7 +177,32 @@ class StretchSearch:
             superfamily=superfamily,
             model_length=int(index.lengths[model]),
         )
+
+        nats, seed_length = max(map(self._forward_of_embeddings, tasks.tolist()))
+        members = index.means[allowed & (library.superfamilies == superfamily)]
+        odds = np.exp((members @ self._means[task]).astype(float) / _SOFTNESS)
+        total = self._embedding.sums[end] - self._embedding.sums[start]
+        evidence = Evidence(
+            hit_nats=max(math.log(SUPPORT_EVALUE * size / hit.evalue), 0) if hit else 0,
+            hit_coverage=hit.coverage if hit else 0,
+            forward_bits=float(np.clip(bits.max(), -5, 20)),
+            # False scores have a heavy tail, and grow with the length of the seed.
+            alignment=math.log(10 + max(nats, 0) * (_USUAL_LENGTH / seed_length) ** 0.25),
+            seed_size=math.log(seed_length / _USUAL_LENGTH),
+            cosine=_SOFTNESS * math.log(odds.sum()),
+            uniformity=float(np.linalg.norm(total)) / (end - start),
+            is_repeat=superfamily in self._present and aligned.coverage >= PIECE,
+        )
         return Match(aligned, hit, evidence)
+
+    def _forward_of_embeddings(self, task: int) -> tuple[float, int]:
+        """Score a task's seed against all that it would cover. Return the nats and its length."""
+        index, found, model = self._target.seeds, self._found, self._models[task]
+        first, length = index.starts[model], int(index.lengths[model])
+        start = max(found.starts[task] - found.seed_starts[task] - _MARGIN, 0)
+        end = found.ends[task] + length - found.seed_ends[task] + _MARGIN
+        rows = self._embedding.vectors[start:end], index.vectors[first : first + length]
+        return forward_vectors(*(unit(row.astype(np.float32)) for row in rows)), length
 
 
 def alignment_text(residues: str, path: Sequence[int]) -> str:

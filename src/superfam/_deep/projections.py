@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from superfam._deep.language_model import LAYER_WIDTH, Floats
+from superfam._deep.language_model import Floats
 from superfam._kernel.packing import Integers
 from superfam._kernel.vector_alignment import ResidueVectors
 
@@ -31,12 +31,12 @@ class Projections(NamedTuple):
     """Two linear maps, which scripts/fit_deep.py fits."""
 
     centre: Floats
-    for_residues: Floats  # of the last layer alone
+    for_residues: Floats
     for_means: Floats
 
     def apply(self, wide: Floats) -> Embedding:
         centred = wide - self.centre
-        vectors = np.rint(unit(centred[:, -LAYER_WIDTH:] @ self.for_residues) * _BYTE_SCALE)
+        vectors = np.rint(unit(centred @ self.for_residues) * _BYTE_SCALE)
         sums = np.zeros((len(wide) + 1, self.for_means.shape[1]), np.float32)
         np.cumsum(centred @ self.for_means, axis=0, out=sums[1:])
         return Embedding(vectors.clip(-127, 127).astype(np.int8), sums)

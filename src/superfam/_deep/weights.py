@@ -16,6 +16,8 @@ PACKAGED_WEIGHTS = PACKAGED_DATA / "deep_weights.npz"
 
 # One superfamily may draw many times its share of false matches, and a small library may be it.
 _SMALLEST_SIZE = 0.15
+# A short domain draws more false matches than its length says, so each search counts as longer.
+EXTRA_RESIDUES = 100
 
 
 class Scoring(NamedTuple):
@@ -35,7 +37,7 @@ class Scoring(NamedTuple):
     def evalue(self, terms: Sequence[float], residues: int, library: Library) -> float:
         """Return the false matches as good as this one to expect in so many residues."""
         exponent = self.offset - self.slope * float(self.coefficients @ terms)
-        return residues * self.size_of(library) * math.exp(min(exponent, 100))
+        return (residues + EXTRA_RESIDUES) * self.size_of(library) * math.exp(min(exponent, 100))
 
 
 class Weights(NamedTuple):

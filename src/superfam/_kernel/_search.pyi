@@ -94,4 +94,5 @@ def align_profiles(
     extension: float,
     matches: NDArray[np.float32],
     /,
-) -> float: ...
+) -> float:
+    """Return the Forward score in bits, and fill `matches` unless it is empty."""

@@ -1,14 +1,23 @@
-"""Smith-Waterman alignment of proteins whose residues are embedding vectors."""
+"""Smith-Waterman and Forward for proteins whose residues are embedding vectors."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from superfam._kernel import _embeddings
+from superfam._kernel.alphabet import Floats
+from superfam._kernel.native import native
 from superfam._kernel.packing import Integers, Reals, bounds_of
 
 ResidueVectors = NDArray[np.int8]  # [residue, dimension]
+
+# Forward's parameters. The vectors were trained for them, so a change needs a new fit.
+NATS_PER_COSINE = 5.0
+_PAIR_NATS = 0.75  # what each pair of residues pays
+_GAP_OPEN, _GAP_EXTEND = 0.03, 0.7  # as factors
+_NO_POSTERIORS = np.empty((0, 0), np.float32)
 
 
 class Penalties(NamedTuple):
@@ -56,4 +65,21 @@ def align_vectors(
         seed_ends,
         np.where(paths < 0, -1, paths + np.repeat(offsets, spans)),
         bounds_of(spans),
+    )
+
+
+def forward_vectors(query: Floats, seed: Floats, posteriors: Floats = _NO_POSTERIORS) -> float:
+    """Return the log of the summed odds of all local alignments of two rows of unit vectors.
+
+    Each row first loses its mean, so that what two proteins share everywhere earns nothing.
+    `posteriors`, if given, receives the probability of each pair as [query residue, seed residue].
+    """
+    products = (query - query.mean(axis=0)) @ (seed - seed.mean(axis=0)).T
+    odds = np.exp(NATS_PER_COSINE * products - _PAIR_NATS)
+    steps = (
+        np.full((length, 4), np.sqrt([1 / length, 1 / length, _GAP_OPEN, _GAP_OPEN]), np.float32)
+        for length in odds.shape
+    )
+    return math.log(2) * native.align_profiles(
+        next(steps), next(steps), odds, _GAP_EXTEND, posteriors
     )

@@ -197,12 +197,12 @@ double run_align_profiles(Array<const float, -1, 4> first, Array<const float, -1
     nb::gil_scoped_release released;
     const size_t rows = first.shape(0), columns = second.shape(0);
     require(rows && columns && odds.shape(0) == rows && odds.shape(1) == columns &&
-                matches.size() == odds.size(),
+                (!matches.size() || matches.size() == odds.size()),
             "the shapes differ");
     return align_profiles({reinterpret_cast<const PairColumn*>(first.data()),
                            reinterpret_cast<const PairColumn*>(second.data()), int(rows),
                            int(columns), odds.data(), extension},
-                          matches.data());
+                          matches.size() ? matches.data() : nullptr);
 }
 
 }  // namespace

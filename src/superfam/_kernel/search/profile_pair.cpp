@@ -67,6 +67,8 @@ Lattice forward(const ProfilePair& pair) {
 double align_profiles(const ProfilePair& pair, float* matches) {
     FlushSubnormals flush;
     const Lattice lattice = forward(pair);
+    const double bits = std::log2(lattice.total) + lattice.exponent;
+    if (!matches) return bits;
     const int width = pair.columns;
     // The Backward values of the row below. Those of its match states include their odds.
     std::vector<States> below(width + 1);
@@ -93,7 +95,7 @@ double align_profiles(const ProfilePair& pair, float* matches) {
             unit *= kRescale;
         }
     }
-    return std::log2(lattice.total) + lattice.exponent;
+    return bits;
 }
 
 }  // namespace superfam

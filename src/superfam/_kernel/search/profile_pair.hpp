@@ -17,8 +17,8 @@ struct ProfilePair {
     float extension;    // the factor for each column of a gap after its first
 };
 
-// Returns log2 of the summed weight of all alignments. Fills `matches` [row][column] with the
-// posterior probability of each match.
+// Returns log2 of the summed weight of all alignments. Unless it is null, fills `matches`
+// [row][column] with the posterior probability of each match.
 double align_profiles(const ProfilePair& pair, float* matches);
 
 }  // namespace superfam

@@ -1,9 +1,10 @@
-"""Fit the two projections: whitened PCA for residues, and a contrastive one for means."""
+"""Fit the projection of mean embeddings, by discriminant analysis and then by contrast."""
 
 import numpy as np
 from scipy.linalg import eigh
 
-RESIDUE_DIMENSIONS = 48
+from .adam import descend
+
 MEAN_DIMENSIONS = 256
 PIECES = 8  # a seed is given as the means of this many equal pieces, so that it can be cropped
 
@@ -14,11 +15,6 @@ _PAIRS, _STRANGERS = 384, 640  # in one step
 _TEMPERATURE = 0.05
 _NOISE = 0.6
 _CROPPED = 0.4  # the chance that a seed loses its first piece, and likewise its last
-
-
-def whitened_components(centred: np.ndarray) -> np.ndarray:
-    variances, axes = np.linalg.eigh(np.cov(centred.T))
-    return (axes / np.sqrt(variances))[:, ::-1][:, :RESIDUE_DIMENSIONS].astype(np.float32)
 
 
 def mean_projection(pieces: np.ndarray, superfamilies: np.ndarray, folds: np.ndarray) -> np.ndarray:
@@ -57,9 +53,8 @@ def _contrasted(pieces: np.ndarray, superfamilies: np.ndarray, folds: np.ndarray
     members = [np.flatnonzero(superfamilies == each) for each in range(superfamilies.max() + 1)]
     sizes = np.bincount(superfamilies)[superfamilies]
     chances = (sizes > 1) / np.sqrt(sizes)
-    matrix = np.eye(_DISCRIMINANTS, MEAN_DIMENSIONS, dtype=np.float32)
-    momentum, power = np.zeros_like(matrix), np.zeros_like(matrix)
-    for step in range(1, _STEPS + 1):
+
+    def gradient(matrix: np.ndarray) -> np.ndarray:
         queries = dice.choice(len(means), _PAIRS, p=chances / chances.sum())
         groups = (members[superfamily] for superfamily in superfamilies[queries])
         relatives = [
@@ -71,12 +66,10 @@ def _contrasted(pieces: np.ndarray, superfamilies: np.ndarray, folds: np.ndarray
         cropped = np.einsum("sp,spd->sd", kept / kept.sum(axis=1, keepdims=True), pieces[queries])
         batch = np.vstack([cropped, means[targets]])
         batch += _NOISE * dice.standard_normal(batch.shape, np.float32)
-        gradient = batch.T @ _gradient(batch @ matrix, folds[queries, None] != folds[targets])
-        momentum = 0.9 * momentum + 0.1 * gradient
-        power = 0.99 * power + 0.01 * gradient**2
-        direction = momentum / (1 - 0.9**step) / (np.sqrt(power / (1 - 0.99**step)) + 1e-9)
-        matrix -= _RATE * (1 - step / _STEPS) * direction
-    return matrix
+        return batch.T @ _gradient(batch @ matrix, folds[queries, None] != folds[targets])
+
+    first = np.eye(_DISCRIMINANTS, MEAN_DIMENSIONS, dtype=np.float32)
+    return descend(first, gradient, _STEPS, _RATE)
 
 
 def _gradient(projected: np.ndarray, unrelated: np.ndarray) -> np.ndarray:
