@@ -32,15 +32,19 @@ def cath_split(cath: Path, every: int) -> Split:
     return split_domains(domains, BenchmarkSettings(held_out=0.1, max_seeds=len(domains)))
 
 
-def superfam_hits(split: Split, database: Path, work: Path, threads: int) -> Hits:
+def built_library(split: Split, database: Path, work: Path, threads: int) -> superfam.Library:
     seeds = write_fasta(work / "seeds.fa", ((seed.id, seed.residues) for seed in split.seeds))
     table, library = work / "classes.tsv", work / "library"
     rows = "".join(f"{seed.id}\t{seed.superfamily}\n" for seed in split.seeds)
     table.write_text(f"id\tsuperfamily\n{rows}")
     options = ("--classification", table, "--database", database, "--threads", threads)
     print("build:", timed(*SUPERFAM, "build", seeds, *options, "-o", library))
+    return superfam.Library(library)
+
+
+def superfam_hits(split: Split, library: superfam.Library, threads: int, deep: bool) -> Hits:
     held_out = [(domain.id, domain.residues) for domain in split.held_out]
-    found = superfam.Library(library).annotate(held_out, evalue=MAX_EVALUE, threads=threads)
+    found = library.annotate(held_out, evalue=MAX_EVALUE, threads=threads, deep=deep)
     places = {seed.id: place for place, seed in enumerate(split.seeds)}
     best_last = sorted(found.domains.to_pylist(), key=lambda row: -row["evalue"])
     return {(places[row["seed_id"]], row["record"] - 1): row["evalue"] for row in best_last}
@@ -57,6 +61,7 @@ def main() -> None:
     parser.add_argument("data", type=Path, metavar="DATA")
     parser.add_argument("work", type=Path, metavar="WORK", help="a folder for the library")
     parser.add_argument("--every", type=int, default=1, help="take only every Nth superfamily")
+    parser.add_argument("--deep", action="store_true", help="measure the deep pass too")
     add_threads(parser)
     arguments = parser.parse_args()
     data, work, threads = arguments.data, arguments.work, arguments.threads
@@ -67,7 +72,10 @@ def main() -> None:
     findable = sum(domain.superfamily in known for domain in split.held_out)
     print(f"{len(split.seeds):,} seeds in {len(known):,} superfamilies")
     print(f"{len(split.held_out):,} domains held out, of which {findable:,} have a seeded one")
-    methods = {"superfam": superfam_hits(split, data / "swissprot50.fa.xz", work, threads)}
+    library = built_library(split, data / "swissprot50.fa.xz", work, threads)
+    methods = {"superfam": superfam_hits(split, library, threads, deep=False)}
+    if arguments.deep:
+        methods["superfam --deep"] = superfam_hits(split, library, threads, deep=True)
     if blast_is_installed():
         methods["BLAST"] = blast_hits(split, work, threads)
     for name, hits in methods.items():

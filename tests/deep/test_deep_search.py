@@ -111,3 +111,14 @@ def test_the_default_path_imports_none_of_it():
     modules = subprocess.check_output([sys.executable, "-c", code], text=True)
     assert "superfam._deep" not in modules
     assert "onnx" not in modules
+
+
+def test_a_sure_domain_is_evidence_for_a_repeat(example, library, model_folder):
+    records = [record.splitlines() for record in records_of(example / "seeds.fa")]
+    relative = next(lines for lines in records if " c.47.1." in lines[0])
+    neighbours = {"repeat": relative, "fusion": records[0]}
+    proteins = {name: GST + "".join(lines[1:]).upper() for name, lines in neighbours.items()}
+    rows = library.annotate(proteins, deep=True).domains.to_pylist()
+    repeat, fusion = (row for row in rows if row["evidence"] != "hmm")
+    assert repeat["superfamily"] == fusion["superfamily"] == "c.47.1"
+    assert repeat["evalue"] < fusion["evalue"] / 10
