@@ -18,6 +18,7 @@ from superfam._common.parallel import ordered_map, usable_cpus
 from superfam._common.settings import ScanSettings
 from superfam._deep.deep_search import Findings, search_protein, sure_domains
 from superfam._deep.matches import Target
+from superfam._deep.model_source import DEFAULT
 from superfam._deep.projections import Embedding, Projections, unit
 from superfam._deep.seed_index import IndexPart, SeedIndex
 from superfam._deep.stretches import Stretch
@@ -50,7 +51,8 @@ class CrossValidation:
     def __init__(self, library: Library, seeds: Sequence[Known], work: Path) -> None:
         """`seeds` are those of the library's models, in order, each alone."""
         self.library, self._seeds, self._work = library, seeds, work
-        self._model = StoredModel(work)
+        folder = work / DEFAULT.name
+        self._model = StoredModel(folder)
         # Folds that are built on one motif count as one.
         names = [_MOTIFS.get(fold, fold) for fold in library.column("fold")]
         self._folds = np.unique(names, return_inverse=True)[1]
@@ -60,7 +62,7 @@ class CrossValidation:
         self._seed_rounds = dice.integers(_ROUNDS, size=len(seeds))
         self._fold_rounds = dice.integers(_ROUNDS, size=self._folds.max() + 1)[self._folds]
         self._without_fold = dice.random(len(seeds)) < _WITHOUT_FOLD
-        path = work / f"projections-{library.checksum[:16]}.npz"
+        path = folder / f"projections-{library.checksum[:16]}.npz"
         if not path.exists():
             np.savez(path, **self._fitted())
         self._arrays = dict(np.load(path))
@@ -82,7 +84,7 @@ class CrossValidation:
             chosen = [case for case in cases if self._without_fold[case[0]] or not without_fold]
             hits = dict(candidates_by_record(self._hits(chosen, without_fold), library))
             searches += [(*case, without_fold, hits.get(n, [])) for n, case in enumerate(chosen)]
-        for number in range(_ROUNDS):
+        for number, index in enumerate(self._indexes()):
             own = [
                 (seed, known, without_fold, hits)
                 for seed, known, without_fold, hits in searches
@@ -90,7 +92,7 @@ class CrossValidation:
                 # Beside a sure domain, the rest of a seed is of no known superfamily.
                 and not any(_in_place(sure, known) for sure in sure_domains(hits, library))
             ]
-            search = partial(self._trial, self.projections(number), self._index(number))
+            search = partial(self._trial, self.projections(number), index)
             yield from ordered_map(lambda case, run=search: run(*case), own, usable_cpus())
 
     def verdict(self, seed: int, model: int) -> bool | None:
@@ -152,11 +154,20 @@ class CrossValidation:
     def _groups(self, without_fold: bool) -> np.ndarray:
         return self._folds if without_fold else np.arange(len(self._seeds))
 
-    def _index(self, number: int) -> SeedIndex:
-        embed = partial(self._embed, self.projections(number))
-        seeds = [known.sequence for known in self._seeds]
-        keys = [b"%d" % seed for seed in range(len(seeds))]
-        return SeedIndex.of([IndexPart.of(keys, ordered_map(embed, seeds, usable_cpus()))], keys)
+    def _indexes(self) -> Iterator[SeedIndex]:
+        """Yield the index of each round. The stored embeddings are large, so they are read once."""
+        rounds = [self.projections(number) for number in range(_ROUNDS)]
+
+        def embeddings(known: Known) -> list[Embedding]:
+            centred = self._model.embed(known.sequence) - self._arrays["centre"]
+            total = centred.sum(axis=0, keepdims=True)  # an index needs only the last of the sums
+            return [
+                Embedding(own.residue_vectors(centred), total @ own.for_means) for own in rounds
+            ]
+
+        keys = [b"%d" % seed for seed in range(len(self._seeds))]
+        for own in zip(*ordered_map(embeddings, self._seeds, usable_cpus()), strict=True):
+            yield SeedIndex.of([IndexPart.of(keys, own)], keys)
 
     def _embed(self, projections: Projections, residues: str) -> Embedding:
         return projections.apply(self._model.embed(residues))

@@ -3,7 +3,7 @@
 import pytest
 
 from superfam._common.errors import SuperfamError
-from superfam._deep.model_source import model_file, require_extra
+from superfam._deep.model_source import SMALL, downloaded, model_file, require_extra
 
 
 @pytest.fixture(scope="session")
@@ -12,4 +12,9 @@ def model_folder():
         require_extra()
     except SuperfamError as error:
         pytest.skip(str(error))
-    return model_file(None).parent
+    return model_file(None).path.parent
+
+
+@pytest.fixture(scope="session")
+def small_model_folder(model_folder):
+    return downloaded(SMALL).parent

@@ -8,7 +8,7 @@ from lab import Lab, error_lines, records_of
 
 import superfam
 from superfam._cli.main import main
-from superfam._deep.matches import alignment_text
+from superfam._deep.matches import alignment_text, unusual_composition
 
 # Two domains of SCOPe 2.06 that no model of the example finds: UFM1 (d1j0ga1, ubiquitin-like) and
 # the N-terminal domain of a glutathione S-transferase (d3m8na1, thioredoxin-like).
@@ -63,6 +63,17 @@ def test_a_deep_domain_has_an_alignment_to_its_seed(proteins, deep):
         columns = sum(not letter.islower() for letter in row["alignment"])
         assert columns == row["model_end"] - row["model_start"] + 1 > row["model_length"] / 2
         assert row["closest_seed"]
+
+
+def test_a_folder_may_hold_the_small_model(library, proteins, deep, small_model_folder):
+    found = library.annotate(proteins, deep=True, deep_model=small_model_folder).domains
+    assert found["superfamily"].to_pylist() == [row["superfamily"] for row in deep]
+    assert found["evalue"].to_pylist() != [row["evalue"] for row in deep]
+
+
+def test_only_an_unusual_composition_counts():
+    assert unusual_composition(UFM1) == pytest.approx({"cysteines": 0, "oiliness": 0}, abs=0.01)
+    assert unusual_composition("CCGSLLLVVA") == pytest.approx({"cysteines": 0.08, "oiliness": 0.15})
 
 
 def test_a_path_is_written_with_its_inserts_and_deletes():
@@ -121,4 +132,4 @@ def test_a_sure_domain_is_evidence_for_a_repeat(example, library, model_folder):
     rows = library.annotate(proteins, deep=True).domains.to_pylist()
     repeat, fusion = (row for row in rows if row["evidence"] != "hmm")
     assert repeat["superfamily"] == fusion["superfamily"] == "c.47.1"
-    assert repeat["evalue"] < fusion["evalue"] / 10
+    assert repeat["evalue"] < fusion["evalue"] / 5

@@ -13,18 +13,26 @@ from superfam._deep.projections import unit
 
 UBIQUITIN = "MQIFVKTLTGKTITLEVEPSDTIENVKAKIQDKEGIPPDQQRLIFAGKQLEDGRTLSDYNIQKESTLHLVLRLRGG"
 # The hidden states of the transformers library's EsmModel, at these residues and dimensions.
-RESIDUES, DIMENSIONS = [0, 40, 75], [0, 700, 1200, 1919]
-PUBLISHED = [
-    [-1.418, 1.698, -3.428, 3.999],
-    [-0.353, -0.545, -1.835, -12.715],
-    [-0.727, 0.688, 0.263, 0.338],
-]
+RESIDUES, DIMENSIONS = [0, 40, 75], [0, 700, 1200, -1]
+PUBLISHED = {
+    "model_folder": [
+        [0.78, 0.717, -1.169, -3.717],
+        [2.509, -1.909, -0.531, -0.408],
+        [0.328, 0.817, -1.433, 2.029],
+    ],
+    "small_model_folder": [
+        [-1.418, 1.698, -3.428, 3.999],
+        [-0.353, -0.545, -1.835, -12.715],
+        [-0.727, 0.688, 0.263, 0.338],
+    ],
+}
 
 
-def test_the_graph_computes_esm2_and_bytes_change_it_little(model_folder):
-    weights = model_file(str(model_folder))
+@pytest.mark.parametrize("folder", PUBLISHED)
+def test_the_graph_computes_esm2_and_bytes_change_it_little(folder, request):
+    weights = model_file(str(request.getfixturevalue(folder)))
     exact = LanguageModel(weights, exact=True).embed(UBIQUITIN)
-    np.testing.assert_allclose(exact[np.ix_(RESIDUES, DIMENSIONS)], PUBLISHED, atol=0.01)
+    np.testing.assert_allclose(exact[np.ix_(RESIDUES, DIMENSIONS)], PUBLISHED[folder], atol=0.01)
     centre, quick = exact.mean(axis=0), LanguageModel(weights).embed(UBIQUITIN)
     assert (unit(exact - centre) * unit(quick - centre)).sum(axis=1).mean() > 0.97
 
@@ -48,4 +56,4 @@ def test_a_gpu_that_is_not_there_is_refused(model_folder, monkeypatch):
     monkeypatch.setenv("ORT_DISABLE_TELEMETRY", "1")
     monkeypatch.setattr("onnxruntime.get_available_providers", lambda: ["CPUExecutionProvider"])
     with pytest.raises(SuperfamError, match="cannot use a GPU"):
-        LanguageModel(model_folder / "model.safetensors", "cuda")
+        LanguageModel(model_file(str(model_folder)), "cuda")

@@ -1,6 +1,6 @@
 """The deep pass: revise each genome's raw hits with a protein language model."""
 
-from superfam._deep.model_source import EXTRA_MODULES, FILE_NAME, require_extra
+from superfam._deep.model_source import DEFAULT, EXTRA_MODULES, FILE_NAME, require_extra
 
 DEEP_FILES = OUTPUT / ".superfam" / "deep"
 INDEX_SHARDS = CONFIG.values["jobs"]["deep_index_jobs"]
@@ -22,7 +22,7 @@ def language_model(wildcards):
     path = path if path.is_file() else path / FILE_NAME
     if not IS_MODULE and not path.is_file():
         refuse(f"deep.model: no file {str(path)!r}")
-    return ancient(local(str(path)))  # The commands accept only one content.
+    return local(str(path))
 
 
 # This runs where the workflow was started, because a cluster's nodes may have no network.
@@ -34,6 +34,8 @@ rule deep_model:
         LOGS / "deep" / "model.log",
     conda:
         DEEP_ENVIRONMENT
+    params:
+        checksum=DEFAULT.sha256,
     shell:
         "superfam deep-model -o {output:q} --log {log:q}"
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from superfam._cli.options import add_deep_options, add_library, add_threads, deep_settings
 from superfam._cli.stage_options import add_cache, add_output, add_shard, logged
 from superfam._common.files import atomic_write
-from superfam._deep.deep_search import DeepSearch, embedder_for
+from superfam._deep.deep_search import DeepSearch, load_model
 from superfam._deep.model_source import model_file
 from superfam._deep.seed_index import index_parts, seeds_of, write_parts
 from superfam._library.library import Library
@@ -20,7 +20,7 @@ def deep_model_arguments(parser: argparse.ArgumentParser) -> None:
 
 @logged
 def deep_model_command(arguments: argparse.Namespace) -> None:
-    source = model_file(None)
+    source = model_file(None).path
     with atomic_write(arguments.output) as scratch:
         shutil.copyfile(source, scratch)
 
@@ -35,7 +35,8 @@ def deep_index_arguments(parser: argparse.ArgumentParser) -> None:
 
 @logged
 def deep_index_command(arguments: argparse.Namespace) -> None:
-    seeds, embedder = seeds_of(Library(arguments.library)), embedder_for(deep_settings(arguments))
+    seeds = seeds_of(Library(arguments.library))
+    embedder, _ = load_model(deep_settings(arguments))
     number, total = arguments.shard
     parts = index_parts(seeds, embedder, arguments.threads, number - 1, total)
     write_parts(list(parts), arguments.output)

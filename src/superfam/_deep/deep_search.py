@@ -24,11 +24,11 @@ from superfam._common.progress import Progress
 from superfam._common.settings import SUPPORT_EVALUE, AssignSettings, DeepSettings
 from superfam._deep.language_model import LanguageModel
 from superfam._deep.matches import PIECE, Match, StretchSearch, Target
-from superfam._deep.model_source import SHA256, model_file
+from superfam._deep.model_source import model_file
 from superfam._deep.projections import Embedding
 from superfam._deep.seed_index import Embedder, SeedIndex, index_parts, read_parts, seeds_of
 from superfam._deep.stretches import Stretch, in_windows, uncovered
-from superfam._deep.weights import Scoring, Weights
+from superfam._deep.weights import Scoring, Weights, packaged_weights
 from superfam._hmm.sequences import Protein
 from superfam._io.tables import DEEP_HITS, HITS, table_from_rows
 from superfam._library.library import Library
@@ -43,13 +43,14 @@ _PROTEINS_PER_PART = 512
 Row = tuple[Any, ...]
 
 
-def embedder_for(settings: DeepSettings) -> Embedder:
-    """Load the language model, and join it to the fitted projections."""
-    model = LanguageModel(model_file(settings.model), settings.device)
-    projections = Weights.read().projections
+def load_model(settings: DeepSettings) -> tuple[Embedder, Scoring]:
+    """Load the language model, and join it to the projections and scoring fitted to it."""
+    file = model_file(settings.model)
+    model = LanguageModel(file, settings.device)
+    projections, scoring = Weights.read(packaged_weights(file.checkpoint))
     digest = hashlib.sha256(b"".join(matrix.tobytes() for matrix in projections)).hexdigest()
-    version = f"{SHA256} {digest} {settings.device}"
-    return Embedder(lambda residues: projections.apply(model.embed(residues)), version)
+    version = f"{file.checkpoint.sha256} {digest} {settings.device}"
+    return Embedder(lambda residues: projections.apply(model.embed(residues)), version), scoring
 
 
 class Findings(NamedTuple):
@@ -131,12 +132,13 @@ class DeepSearch:
     ) -> "DeepSearch":
         """Prepare the pass with the packaged weights, or say at once what it lacks."""
         seeds_of(library)
-        return cls(library, embedder_for(settings), Weights.read().scoring, threads, index)
+        return cls(library, *load_model(settings), threads, index)
 
     @cached_property
     def version(self) -> str:
         """A name that changes whenever the results for the same raw hits would."""
-        return f"{self._embedder.version} {code_digest('_deep', '_data/deep_weights.npz')}"
+        scoring = np.hstack(self._scoring).tobytes().hex()
+        return f"{self._embedder.version} {scoring} {code_digest('_deep')}"
 
     def revise(
         self, proteins: Sequence[Protein], hits: pa.Table, left_out: LeftOut | None = None

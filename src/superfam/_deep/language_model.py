@@ -5,8 +5,7 @@ converted copy of the model.
 """
 
 import os
-from collections.abc import Mapping
-from pathlib import Path
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,11 +13,10 @@ from numpy.typing import NDArray
 
 from superfam._common.errors import SuperfamError
 from superfam._common.settings import Device
+from superfam._deep.model_source import ModelFile
 
 Floats = NDArray[np.float32]
 
-LAYERS = (5, 7, 9, 11)  # whose outputs, side by side, are a residue's embedding
-LAYER_WIDTH = 480
 LONGEST_INPUT = 1000  # the model was trained on up to 1,022 residues
 
 _HEADS = 20
@@ -36,12 +34,12 @@ _CPU, _CUDA = "CPUExecutionProvider", "CUDAExecutionProvider"
 class LanguageModel:
     """Embeds one sequence a call. Any number of threads may call at once."""
 
-    def __init__(self, weights: Path, device: Device = "cpu", *, exact: bool = False) -> None:
+    def __init__(self, file: ModelFile, device: Device = "cpu", *, exact: bool = False) -> None:
         """On a CPU, matrices are multiplied as 8-bit integers unless `exact` is set."""
         # Unless told not to before it is imported, ONNX Runtime reports on its use to Microsoft.
         os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
         import onnxruntime
-        from safetensors.numpy import load_file
+        from safetensors import safe_open
 
         provider = _CUDA if device == "cuda" else _CPU
         no_gpu = SuperfamError(
@@ -53,13 +51,15 @@ class LanguageModel:
         options = onnxruntime.SessionOptions()
         # Each thread takes whole sequences, so that results cannot depend on their number.
         options.intra_op_num_threads = 1
-        graph = _Graph(load_file(weights), quantised=device == "cpu" and not exact)
-        self._session = onnxruntime.InferenceSession(graph.serialised(), options, [provider])
+        with safe_open(file.path, "numpy") as weights:
+            quantised = device == "cpu" and not exact
+            graph = _Graph(weights.get_tensor, quantised).serialised(file.checkpoint.layers)
+        self._session = onnxruntime.InferenceSession(graph, options, [provider])
         if provider not in self._session.get_providers():
             raise no_gpu
 
     def embed(self, residues: str) -> Floats:
-        """Return [residue, len(LAYERS) * LAYER_WIDTH]. A long sequence goes in equal parts."""
+        """Return [residue, dimension]. A long sequence goes in equal parts."""
         tokens = _TOKENS[np.frombuffer(residues.encode("ascii", "replace"), np.uint8)]
         parts = np.array_split(tokens, -(-len(tokens) // LONGEST_INPUT))
         inputs = (np.concatenate([[_START], part, [_END]])[None] for part in parts)
@@ -69,25 +69,25 @@ class LanguageModel:
 class _Graph:
     """The encoder as ONNX nodes. Methods take and return the names of tensors."""
 
-    def __init__(self, weights: Mapping[str, NDArray[Any]], quantised: bool) -> None:
+    def __init__(self, weights: Callable[[str], NDArray[Any]], quantised: bool) -> None:
         self._weights, self._quantised = weights, quantised
         self._nodes: list[Any] = []
         self._constants: list[Any] = []
-        frequencies = weights["esm.encoder.layer.0.attention.self.rotary_embeddings.inv_freq"]
+        frequencies = weights("esm.encoder.layer.0.attention.self.rotary_embeddings.inv_freq")
         angles = np.outer(np.arange(LONGEST_INPUT + 2), frequencies).astype(np.float32)
         first_position = np.zeros(1, np.int64)
         self._rotation = [
             self._constant(a) for a in (first_position, np.cos(angles), np.sin(angles))
         ]
 
-    def serialised(self) -> bytes:
+    def serialised(self, layers: Sequence[int]) -> bytes:
         from onnx import TensorProto, helper
 
-        table = self._weights["esm.embeddings.word_embeddings.weight"] * (1 - _MASKED_SHARE)
+        table = self._weights("esm.embeddings.word_embeddings.weight") * (1 - _MASKED_SHARE)
         states = [self._node("Gather", self._constant(table), "tokens")]
-        for layer in range(max(LAYERS)):
+        for layer in range(max(layers)):
             states.append(self._layer(states[-1], f"esm.encoder.layer.{layer}"))
-        output = self._node("Concat", *(states[layer] for layer in LAYERS), axis=2)
+        output = self._node("Concat", *(states[layer] for layer in layers), axis=2)
         graph = helper.make_graph(
             self._nodes,
             "esm2",
@@ -116,12 +116,12 @@ class _Graph:
         return self._node("Add", state, self._linear(wide, f"{name}.output.dense"))
 
     def _normalised(self, tensor: str, name: str) -> str:
-        scale, bias = (self._constant(self._weights[f"{name}.{p}"]) for p in ("weight", "bias"))
+        scale, bias = (self._constant(self._weights(f"{name}.{p}")) for p in ("weight", "bias"))
         return self._node("LayerNormalization", tensor, scale, bias, epsilon=1e-5)
 
     def _linear(self, tensor: str, name: str) -> str:
-        matrix = self._weights[f"{name}.weight"].T
-        bias = self._constant(self._weights[f"{name}.bias"])
+        matrix = self._weights(f"{name}.weight").T
+        bias = self._constant(self._weights(f"{name}.bias"))
         if not self._quantised:
             return self._node("Add", self._node("MatMul", tensor, self._constant(matrix)), bias)
         steps = np.abs(matrix).max(axis=0) / _LARGEST_WEIGHT

@@ -45,6 +45,8 @@ class Evidence(NamedTuple):
     cosine: float  # between mean embeddings: a soft maximum over the superfamily's seeds
     uniformity: float  # the length of the mean embedding, which is great in repetitive sequence
     is_repeat: bool  # of a superfamily of which the protein has a sure domain
+    cysteines: float  # this and the next are from `unusual_composition`
+    oiliness: float
 
     def terms(self) -> list[float]:
         """Return the terms of the logistic regression. The last four let it bend."""
@@ -56,6 +58,12 @@ class Evidence(NamedTuple):
             self.hit_nats * self.alignment,
             self.hit_nats * self.cosine,
         ]
+
+
+def unusual_composition(residues: str) -> dict[str, float]:
+    """Measure two biases that draw false matches, as shares beyond those of ordinary proteins."""
+    cysteines, oily = (sum(map(residues.count, kind)) / len(residues) for kind in ("C", "AFILMVW"))
+    return {"cysteines": min(max(cysteines - 0.02, 0), 0.08), "oiliness": max(oily - 0.45, 0)}
 
 
 class Match(NamedTuple):
@@ -192,6 +200,7 @@ class StretchSearch:
             cosine=_SOFTNESS * math.log(odds.sum()),
             uniformity=float(np.linalg.norm(total)) / (end - start),
             is_repeat=superfamily in self._present and aligned.coverage >= PIECE,
+            **unusual_composition(self._residues[start:end]),
         )
         return Match(aligned, hit, evidence)
 

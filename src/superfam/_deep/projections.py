@@ -36,7 +36,10 @@ class Projections(NamedTuple):
 
     def apply(self, wide: Floats) -> Embedding:
         centred = wide - self.centre
-        vectors = np.rint(unit(centred @ self.for_residues) * _BYTE_SCALE)
         sums = np.zeros((len(wide) + 1, self.for_means.shape[1]), np.float32)
         np.cumsum(centred @ self.for_means, axis=0, out=sums[1:])
-        return Embedding(vectors.clip(-127, 127).astype(np.int8), sums)
+        return Embedding(self.residue_vectors(centred), sums)
+
+    def residue_vectors(self, centred: Floats) -> ResidueVectors:
+        vectors = np.rint(unit(centred @ self.for_residues) * _BYTE_SCALE)
+        return np.asarray(vectors.clip(-127, 127), np.int8)

@@ -28,7 +28,7 @@ from superfam._library.library import Library
 
 logger = logging.getLogger("superfam")
 
-_PART_RESIDUES = 100_000  # about 20 CPU seconds
+_PART_RESIDUES = 100_000  # about a minute of CPU time
 _PART_FILE = "embeddings.npz"
 
 

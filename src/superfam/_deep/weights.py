@@ -8,16 +8,19 @@ from typing import NamedTuple
 import numpy as np
 
 from superfam._common.files import PACKAGED_DATA, atomic_write
+from superfam._deep.model_source import Checkpoint
 from superfam._deep.projections import Projections
 from superfam._kernel.packing import Reals
 from superfam._library.library import Library
-
-PACKAGED_WEIGHTS = PACKAGED_DATA / "deep_weights.npz"
 
 # One superfamily may draw many times its share of false matches, and a small library may be it.
 _SMALLEST_SIZE = 0.15
 # A short domain draws more false matches than its length says, so each search counts as longer.
 EXTRA_RESIDUES = 100
+
+
+def packaged_weights(checkpoint: Checkpoint) -> Path:
+    return PACKAGED_DATA / f"{checkpoint.name}.npz"
 
 
 class Scoring(NamedTuple):
@@ -45,7 +48,7 @@ class Weights(NamedTuple):
     scoring: Scoring
 
     @classmethod
-    def read(cls, path: Path = PACKAGED_WEIGHTS) -> "Weights":
+    def read(cls, path: Path) -> "Weights":
         with np.load(path) as arrays:
             projections = (arrays[name].astype(np.float32) for name in Projections._fields)
             numbers = (arrays[name].item() for name in Scoring._fields[1:])

@@ -26,7 +26,7 @@ _BASE_MINUTES_OF_GENOME = 2  # Those of the genomes in one cluster job add up.
 # A cell is one residue against one model column. This is a slow core's rate for a whole search.
 _CELLS_PER_SECOND = 1e10
 _EXHAUSTIVE_COST = 100
-_EMBEDDED_PER_SECOND = 500  # residues through the language model, on a slow core
+_EMBEDDED_PER_SECOND = 300  # residues through the language model, on a slow core
 _COLUMNS_OF_FULL_LIBRARY = 3e6
 _HMM_BYTES_PER_COLUMN = 450
 # Starting a genome's jobs costs about as much as scanning this many residues.
