@@ -28,7 +28,8 @@ from superfam._library.library import Library
 _TAIL = (0.002, 0.1)  # false domains a seed, between which the E-values are fitted
 # Curation has seen the seeds, and sure hits use up some of the errors that an E-value allows.
 _CAUTION = 1.25
-_EVEN_AT, _EVENING_ROUNDS = 0.1, 3  # the share of trials with a false domain, at which to compare
+_FALSE_SHARE = 0.1  # of the trials; compositions are compared at the cut-off that gives this
+_CORRECTIONS = 3
 
 
 def logistic_regression(terms: np.ndarray, right: np.ndarray) -> np.ndarray:
@@ -60,21 +61,22 @@ def fitted_tail(scores: list[list[float]], sizes: np.ndarray) -> tuple[float, fl
     return -rise, offset
 
 
-def evened(
+def corrected_for_composition(
     fit: CrossValidation, trials: list[Trial], sizes: np.ndarray, coefficients: np.ndarray
 ) -> np.ndarray:
-    """Change the weights of composition until it no longer tells which trials have a false domain.
+    """Change the weights of composition until biased seeds draw no more false domains than others.
 
-    The regression alone leaves it telling, as it knows that such proteins have true matches too.
+    The regression alone falls short of that, because biased seeds also have many true matches.
     """
     biases = [unusual_composition(trial.known.domain.residues) for trial in trials]
-    terms = np.column_stack([[list(own.values()) for own in biases], np.log(sizes), sizes > 0])
+    shares = [list(own.values()) for own in biases]
+    terms = np.column_stack([shares, np.log(sizes), np.ones(len(sizes))])
     places = [1 + Evidence._fields.index(name) for name in biases[0]]
     coefficients = coefficients.copy()
-    for _ in range(_EVENING_ROUNDS):
+    for _ in range(_CORRECTIONS):
         scores = [false_scores(fit, trial, coefficients) for trial in trials]
         best = np.array([max(own, default=-1e9) for own in scores])
-        risks = logistic_regression(terms, best > np.quantile(best, 1 - _EVEN_AT))
+        risks = logistic_regression(terms, best > np.quantile(best, 1 - _FALSE_SHARE))
         coefficients[places] -= risks[: len(places)] / fitted_tail(scores, sizes)[0]
     return coefficients
 
@@ -89,7 +91,7 @@ def fitted_scoring(fit: CrossValidation, trials: list[Trial]) -> Scoring:
     coefficients = logistic_regression(*map(np.array, zip(*judged, strict=True)))
     trials = [trial for trial in trials if trial.without_fold]
     sizes = np.array([trial.known.end - trial.known.start + 1 + EXTRA_RESIDUES for trial in trials])
-    coefficients = evened(fit, trials, sizes, coefficients)
+    coefficients = corrected_for_composition(fit, trials, sizes, coefficients)
     print(f"{len(judged)} matches; coefficients {coefficients.round(3).tolist()}")
     scores = [false_scores(fit, trial, coefficients) for trial in trials]
     slope, offset = fitted_tail(scores, sizes)

@@ -72,8 +72,10 @@ def test_a_folder_may_hold_the_small_model(library, proteins, deep, small_model_
 
 
 def test_only_an_unusual_composition_counts():
-    assert unusual_composition(UFM1) == pytest.approx({"cysteines": 0, "oiliness": 0}, abs=0.01)
-    assert unusual_composition("CCGSLLLVVA") == pytest.approx({"cysteines": 0.08, "oiliness": 0.15})
+    assert unusual_composition(UFM1) == pytest.approx({"cysteines": 0, "hydrophobic": 0}, abs=0.01)
+    assert unusual_composition("CCGSLLLVVA") == pytest.approx(
+        {"cysteines": 0.08, "hydrophobic": 0.15}
+    )
 
 
 def test_a_path_is_written_with_its_inserts_and_deletes():

@@ -46,7 +46,7 @@ class Evidence(NamedTuple):
     uniformity: float  # the length of the mean embedding, which is great in repetitive sequence
     is_repeat: bool  # of a superfamily of which the protein has a sure domain
     cysteines: float  # this and the next are from `unusual_composition`
-    oiliness: float
+    hydrophobic: float
 
     def terms(self) -> list[float]:
         """Return the terms of the logistic regression. The last four let it bend."""
@@ -62,8 +62,9 @@ class Evidence(NamedTuple):
 
 def unusual_composition(residues: str) -> dict[str, float]:
     """Measure two biases that draw false matches, as shares beyond those of ordinary proteins."""
-    cysteines, oily = (sum(map(residues.count, kind)) / len(residues) for kind in ("C", "AFILMVW"))
-    return {"cysteines": min(max(cysteines - 0.02, 0), 0.08), "oiliness": max(oily - 0.45, 0)}
+    cysteines = residues.count("C") / len(residues)
+    oily = sum(map(residues.count, "AFILMVW")) / len(residues)
+    return {"cysteines": min(max(cysteines - 0.02, 0), 0.08), "hydrophobic": max(oily - 0.45, 0)}
 
 
 class Match(NamedTuple):
