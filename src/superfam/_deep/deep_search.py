@@ -22,7 +22,7 @@ from superfam._common.errors import SuperfamError
 from superfam._common.parallel import ordered_map
 from superfam._common.progress import Progress
 from superfam._common.settings import SUPPORT_EVALUE, AssignSettings, DeepSettings
-from superfam._deep.language_model import LanguageModel
+from superfam._deep.language_model import MOST_THREADS, LanguageModel
 from superfam._deep.matches import PIECE, Match, StretchSearch, Target
 from superfam._deep.model_source import model_file
 from superfam._deep.projections import Embedding
@@ -124,7 +124,7 @@ class DeepSearch:
         index_files: Sequence[Path] = (),
     ) -> None:
         self.library, self._embedder, self._scoring = library, embedder, scoring
-        self._threads, self._index_files = threads, index_files
+        self._threads, self._index_files = min(threads, MOST_THREADS), index_files
 
     @classmethod
     def open(

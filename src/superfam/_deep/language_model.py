@@ -18,6 +18,7 @@ from superfam._deep.model_source import ModelFile
 Floats = NDArray[np.float32]
 
 LONGEST_INPUT = 1000  # the model was trained on up to 1,022 residues
+MOST_THREADS = 32  # each takes up to 40 MB, and the pass must stay under 3 GB
 
 _HEADS = 20
 _START, _END, _UNKNOWN = 0, 2, 24

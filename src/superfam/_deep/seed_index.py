@@ -19,7 +19,7 @@ from superfam._common.errors import SuperfamError
 from superfam._common.files import atomic_write
 from superfam._common.parallel import ordered_map
 from superfam._common.progress import Progress
-from superfam._deep.language_model import Floats
+from superfam._deep.language_model import MOST_THREADS, Floats
 from superfam._deep.projections import Embedding, unit
 from superfam._kernel.packing import Integers, bounds_of
 from superfam._kernel.vector_alignment import ResidueVectors
@@ -104,7 +104,7 @@ def index_parts(
         if progress is None:
             logger.info("Embedding the library's seeds, which is done once")
             progress = Progress("Embedding the seeds", left)
-        for embedding in ordered_map(embedder.embed, group, threads):
+        for embedding in ordered_map(embedder.embed, group, min(threads, MOST_THREADS)):
             progress.advance(len(embedding.vectors))
             yield embedding
 
