@@ -68,6 +68,12 @@ def test_two_whole_domains_replace_a_long_hit_only_if_they_score_more_together()
         assert [domain.model for domain in resolved(hits)] == expected
 
 
+def test_a_hit_is_not_cut_back_into_conflict_with_a_third_domain():
+    protein = "W" * 190 + "C" * 30 + "W" * 21
+    hits = [hit(protein, 1, 22, 0), hit(protein, 1, 221, 1), hit(protein, 178, 241, 0)]
+    assert resolved(hits) == hits[1:]
+
+
 @settings(derandomize=True, max_examples=300, deadline=None)
 @given(st.data())
 def test_domains_never_conflict_and_spell_the_residues_that_they_span(data):

@@ -8,6 +8,7 @@ give such residues to the hit that explains them better.
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 
@@ -54,6 +55,12 @@ def with_swallowed_domains(
         near = placed.overlapping(hit)
         return [other for other in near if in_conflict(hit, other, match_states_conflict)]
 
+    def can_exchange(old: Sequence[Candidate], new: Sequence[Candidate]) -> bool:
+        """A hit that is cut back is smaller and weaker, so a slight overlap may now be too much."""
+        return all(set(rivals_of(hit)) <= set(old) for hit in new) and not any(
+            in_conflict(*pair, match_states_conflict) for pair in combinations(new, 2)
+        )
+
     for domain in chosen:
         parts = [hit for hit in lost.overlapping(domain) if _could_be_part(hit, domain)]
         if len(parts) > 1:
@@ -68,7 +75,8 @@ def with_swallowed_domains(
             continue
         key = hit.superfamily, rivals[0]
         tries[key] = tries.get(key, 0) + 1
-        if tries[key] <= _TRIED and (revised := _side_by_side(hit, rivals, profiles, limit)):
+        revised = _side_by_side(hit, rivals, profiles, limit) if tries[key] <= _TRIED else None
+        if revised and can_exchange(rivals, revised):
             exchange(rivals, revised)
     return list(domains)
 
