@@ -40,7 +40,7 @@ DEFAULT = Checkpoint(
     megabytes=595,
     layers=(10, 13, 15, 17),
 )
-# Users may hold this one in a folder. It is three times faster, and less sensitive.
+# Users may hold this one in a folder. It is faster, and less sensitive.
 SMALL = Checkpoint(
     name="esm2_t12_35M_UR50D",
     revision="6fbf070e65b0b7291e7bbcd451118c216cff79d8",
